@@ -1,0 +1,1 @@
+"""Curves, tolerances, budgets and decisions: pure functions, with no I/O and no clock."""

@@ -1,0 +1,91 @@
+"""From a certificate's coefficients, written as in a bench file, to a curve."""
+
+import math
+from collections.abc import Callable, Collection, Mapping
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+
+from thermobench.metrology import its90
+from thermobench.metrology.curves import Curve, Range
+from thermobench.metrology.names import nominal_curve
+from thermobench.metrology.resistance import ResistanceCurve, callendar_van_dusen
+
+_OTHER_NAMES = {"rtt_ohm": "rtpw_ohm", "d6": "d"}
+
+
+def curve(definition: str | Mapping[str, Any]) -> Curve:
+    """A nominal curve by its name, or an individual one from a mapping with its `model`."""
+    if isinstance(definition, str):
+        return nominal_curve(definition)
+    given = {_OTHER_NAMES.get(key.lower(), key.lower()): value for key, value in definition.items()}
+    if len(given) < len(definition):
+        raise ValueError("a coefficient is given twice, under two spellings")
+    model = given.pop("model", None)
+    if not isinstance(model, str) or model not in _MODELS:
+        raise ValueError(f"the curve's model must be one of {', '.join(_MODELS)}, not {model!r}")
+    return _MODELS[model](given, _range(given.pop("range_c", None)))
+
+
+def _number(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float) or not math.isfinite(value):
+        raise ValueError(f"{name} must be a number, not {value!r}")
+    return float(value)
+
+
+def _range(given: Any) -> Range | None:
+    match given:
+        case None:
+            return None
+        case [low, high] if _number("range_c", low) < _number("range_c", high):
+            return float(low), float(high)
+    raise ValueError("range_c must be [lowest, highest]")
+
+
+def _check_keys(
+    given: Collection[str], required: Collection[str], optional: Collection[str]
+) -> None:
+    known = [*required, *optional]
+    for key in given:
+        if key not in known:
+            close = get_close_matches(key, known, n=1, cutoff=0.4)
+            remedy = f"did you mean {close[0]!r}?" if close else f"use {', '.join(known)}"
+            raise ValueError(f"the curve has an unknown key {key!r}; {remedy}")
+    if missing := [key for key in required if key not in given]:
+        raise ValueError(f"the curve needs {', '.join(missing)}")
+
+
+def _platinum(made: Curve, r0_ohm: float) -> Curve:
+    """Catch a slipped exponent or sign: any platinum thermometer is close to the ideal one."""
+    if r0_ohm > 0 and made.range_c[0] >= its90.LOWEST_C and made.range_c[1] <= its90.SILVER_C:
+        t = np.linspace(*made.range_c, 50)
+        with np.errstate(all="ignore"):
+            ratio = made.slope(t) / (r0_ohm * its90.REFERENCE.slope(t))
+        if np.all(np.abs(ratio - 1) < 0.25):
+            return made
+    raise ValueError(
+        "these coefficients are not those of a platinum thermometer; "
+        "compare their signs and exponents, and the range, with the certificate"
+    )
+
+
+def _cvd(given: Mapping[str, Any], range_c: Range | None) -> Curve:
+    _check_keys(given, ("r0_ohm", "a", "b"), ("c",))
+    r0, a, b, c = (_number(key, given.get(key, 0)) for key in ("r0_ohm", "a", "b", "c"))
+    shape = callendar_van_dusen(a, b, c, range_c or (-200, 850))
+    return _platinum(ResistanceCurve("the Callendar–Van Dusen curve", r0, shape), r0)
+
+
+def _its90(given: Mapping[str, Any], range_c: Range | None) -> Curve:
+    _check_keys(given, ("rtpw_ohm",), its90.COEFFICIENTS)
+    coefficients = {key: _number(key, value) for key, value in given.items()}
+    rtpw = coefficients.pop("rtpw_ohm")
+    with np.errstate(all="ignore"):
+        return _platinum(its90.Its90Curve(rtpw, coefficients, range_c), rtpw)
+
+
+_MODELS: dict[str, Callable[[Mapping[str, Any], Range | None], Curve]] = {
+    "cvd": _cvd,
+    "its90": _its90,
+}

@@ -1,0 +1,142 @@
+"""What every curve offers: its signal, slope and exact inverse, within a checked range."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Literal, TypeAlias, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Numbers: TypeAlias = Array | Sequence[float]
+Range: TypeAlias = tuple[float, float]
+Unit: TypeAlias = Literal["Ω", "mV"]
+
+#: Real sources sit a few tenths off their set point, so a range is usable this far past its end.
+MARGIN_C = 5.0
+
+
+def within(t: float, range_c: Range, margin_c: float = 0.0) -> bool:
+    return range_c[0] - margin_c <= t <= range_c[1] + margin_c
+
+
+def polynomial(coefficients: Sequence[float], x: Array) -> Array:
+    """Σ cᵢ·xⁱ by Horner's rule, in place: several times faster than numpy's on long arrays."""
+    total = np.full_like(x, coefficients[-1])
+    for coefficient in coefficients[-2::-1]:
+        total *= x
+        total += coefficient
+    return total
+
+
+def derivative(coefficients: Sequence[float]) -> list[float]:
+    return [power * coefficient for power, coefficient in enumerate(coefficients)][1:] or [0.0]
+
+
+def newton(
+    function: Callable[[Array], Array], slope: Callable[[Array], Array], target: Array, x: Array
+) -> Array:
+    """Solve function(x) = target from a close start.
+
+    Convergence is quadratic, so what remains after a step of 1e-7 is below the rounding error.
+    """
+    for _ in range(12):
+        step = (function(x) - target) / slope(x)
+        x = x - step
+        if np.abs(step).max(initial=0.0) < 1e-7:
+            break
+    return x
+
+
+class Curve(ABC):
+    """A sensor's signal, in ohms or millivolts, against its temperature in °C (ITS-90).
+
+    Each method takes a number or an array, and raises ValueError beyond the range and its margin.
+    """
+
+    name: str
+    unit: Unit
+    range_c: Range
+    #: A resistance thermometer's nominal resistance.
+    r0_ohm = 0.0
+
+    @overload
+    def signal(self, t: float) -> float: ...
+    @overload
+    def signal(self, t: Numbers) -> Array: ...
+    def signal(self, t: float | Numbers) -> float | Array:
+        """The signal at a temperature."""
+        return self._apply(self._signal, t, self._limits_c, "°C")
+
+    @overload
+    def slope(self, t: float) -> float: ...
+    @overload
+    def slope(self, t: Numbers) -> Array: ...
+    def slope(self, t: float | Numbers) -> float | Array:
+        """The signal's change per °C at a temperature."""
+        return self._apply(self._slope, t, self._limits_c, "°C")
+
+    @overload
+    def temperature(self, signal: float) -> float: ...
+    @overload
+    def temperature(self, signal: Numbers) -> Array: ...
+    def temperature(self, signal: float | Numbers) -> float | Array:
+        """The temperature that gives a signal."""
+        return self._apply(self._temperature, signal, self._signal_limits, self.unit)
+
+    def __repr__(self) -> str:
+        return f"<curve {self.name}, {self.range_c[0]:g}…{self.range_c[1]:g} °C>"
+
+    @abstractmethod
+    def _signal(self, t: Array) -> Array: ...
+
+    @abstractmethod
+    def _slope(self, t: Array) -> Array: ...
+
+    @abstractmethod
+    def _temperature(self, signal: Array) -> Array: ...
+
+    @property
+    def _limits_c(self) -> Range:
+        return self.range_c[0] - MARGIN_C, self.range_c[1] + MARGIN_C
+
+    @cached_property
+    def _table(self) -> tuple[Array, Array]:
+        t = np.linspace(*self._limits_c, 2048)
+        return t, self._signal(t)
+
+    @cached_property
+    def _signal_limits(self) -> Range:
+        table = self._table[1]
+        return float(table[0]), float(table[-1])
+
+    def _apply(
+        self, function: Callable[[Array], Array], given: float | Numbers, limits: Range, unit: str
+    ) -> float | Array:
+        values = np.asarray(given, dtype=np.float64)
+        flat = values.reshape(-1)
+        low, high = limits[0] - 1e-9, limits[1] + 1e-9
+        if flat.size and not (low <= flat.min() and flat.max() <= high):
+            stray = flat[~((flat >= low) & (flat <= high))][0]
+            raise ValueError(
+                f"{stray:g} {unit} is outside the range of {self.name}, "
+                f"{self.range_c[0]:g}…{self.range_c[1]:g} °C"
+            )
+        answer = function(flat)
+        return answer.reshape(values.shape) if values.ndim else float(answer[0])
+
+
+def rough_temperature(curve: Curve, signal: float) -> float:
+    """The temperature, carried on in a straight line past the curve's ends. For watching only."""
+    low, high = curve._signal_limits
+    nearest = min(max(signal, low), high)
+    t = curve.temperature(nearest)
+    return t if nearest == signal else t + (signal - nearest) / curve.slope(t)
+
+
+def rough_signal(curve: Curve, t: float) -> float:
+    """The signal, carried on in a straight line past the curve's ends. For watching only."""
+    low, high = curve._limits_c
+    nearest = min(max(t, low), high)
+    return curve.signal(nearest) + (t - nearest) * curve.slope(nearest)

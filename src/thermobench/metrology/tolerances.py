@@ -1,0 +1,133 @@
+"""Tolerance classes, and the ranges over which each standard grants them."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from thermobench.metrology.curves import MARGIN_C, Curve, Range, within
+from thermobench.metrology.names import plain
+from thermobench.metrology.resistance import PT_385, ResistanceCurve
+
+Standard: TypeAlias = Literal["gost-6651", "gost-r-8.625", "iec-60751", "jb-t-8622"]
+Construction: TypeAlias = Literal["wire", "film"]
+
+
+@dataclass(frozen=True)
+class Band:
+    """±(constant + per_degree·|t|), up to and including `top_c`."""
+
+    top_c: float
+    constant_c: float
+    per_degree: float = 0.0
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    name: str
+    bottom_c: float
+    bands: tuple[Band, ...]
+
+    @property
+    def range_c(self) -> Range:
+        return self.bottom_c, self.bands[-1].top_c
+
+    def at(self, t: float) -> float:
+        if not within(t, self.range_c, MARGIN_C):
+            raise ValueError(f"{t:g} °C is outside the range of class {self.name}")
+        band = next((band for band in self.bands if t <= band.top_c), self.bands[-1])
+        return band.constant_c + band.per_degree * abs(t)
+
+
+_FORMULAS = {"AA": (0.1, 0.0017), "A": (0.15, 0.002), "B": (0.3, 0.005), "C": (0.6, 0.01)}
+_ELEMENT_CLASSES = {"0.1": "AA", "0.15": "A", "0.3": "B", "0.6": "C"}
+
+_Ranges: TypeAlias = dict[str, dict[str, Range]]
+_GOST_8_625: _Ranges = {
+    "wire": {"AA": (-50, 250), "A": (-100, 450), "B": (-196, 660), "C": (-196, 660)},
+    "film": {"AA": (-50, 250), "A": (-50, 450), "B": (-50, 600), "C": (-50, 600)},
+    "copper": {"A": (-50, 120), "B": (-50, 200), "C": (-180, 200)},
+    "nickel": {"C": (-60, 180)},
+}
+_NARROW_FILM: dict[str, Range] = {
+    "AA": (0, 150), "A": (-30, 300), "B": (-50, 500), "C": (-50, 600),
+}  # fmt: skip
+_IEC_ELEMENTS: _Ranges = {"wire": _GOST_8_625["wire"] | {"AA": (-100, 350)}, "film": _NARROW_FILM}
+_RANGES: dict[str, _Ranges] = {
+    "gost-r-8.625": _GOST_8_625,
+    "gost-6651": _GOST_8_625 | {"film": _NARROW_FILM},
+    "iec-60751": {
+        "wire": _GOST_8_625["wire"] | {"B": (-196, 600), "C": (-196, 600)},
+        "film": _NARROW_FILM,
+    },
+}
+_JB_T_8622: dict[float, dict[str, Range]] = {
+    10: {"A": (-200, 850), "B": (-200, 850)},
+    100: {"A": (-200, 650), "B": (-200, 850)},
+}
+
+_NUMBER = r"\d+(?:\.\d+)?"
+_FRACTION = re.compile(r"(\d+)/([1-9]\d*)(?:B|DIN)")
+_OWN_FORMULA = re.compile(
+    rf"±\(?({_NUMBER})\)?|±?\(?({_NUMBER})\+({_NUMBER})[*·×]?(?:\|T\||ABS\(T\)|T)\)?"
+)
+
+
+def tolerance(
+    name: str,
+    curve: Curve,
+    standard: Standard = "gost-6651",
+    construction: Construction | None = None,
+    marked_range_c: Range | None = None,
+) -> Tolerance:
+    """A class by its name, a fraction of class B, or a maker's formula such as `0.2+0.003|t|`."""
+    text = plain(name).replace("⁄", "/")
+    if formula := _makers_formula(text):
+        if marked_range_c is None:
+            raise ValueError(
+                f"{name!r} holds over a range that the maker states; "
+                "give range_min_c and range_max_c"
+            )
+        return Tolerance(name, marked_range_c[0], (Band(marked_range_c[1], *formula),))
+    assert isinstance(curve, ResistanceCurve)
+    is_element = text[:1] in ("W", "F") and text[1:] in _ELEMENT_CLASSES
+    letter = _ELEMENT_CLASSES[text[1:]] if is_element else text
+    if letter not in _FORMULAS:
+        raise ValueError(
+            f"{name!r} is not a known class; write AA, A, B, C, W0.15 or the like, "
+            "a fraction such as 1/3 B, or the maker's formula such as 0.2+0.003|t|"
+        )
+    if is_element:
+        implied: Construction = "wire" if text[0] == "W" else "film"
+        if construction not in (None, implied):
+            raise ValueError(f"class {text} is for {implied} elements, but this is {construction}")
+        construction = implied
+    granted = _granted(curve, standard, construction, is_element)
+    if letter not in granted:
+        others = f"it has {', '.join(granted)}" if granted else "choose other `tolerances`"
+        raise ValueError(f"{standard} has no class {text} for {curve.name}; {others}")
+    bottom, top = granted[letter]
+    return Tolerance(text, bottom, (Band(top, *_FORMULAS[letter]),))
+
+
+def _makers_formula(text: str) -> tuple[float, float] | None:
+    if fraction := _FRACTION.fullmatch(text):
+        scale = int(fraction[1]) / int(fraction[2])
+        constant, per_degree = (scale * term for term in _FORMULAS["B"])
+    elif own := _OWN_FORMULA.fullmatch(text):
+        constant, per_degree = float(own[1] or own[2]), float(own[3] or 0)
+    else:
+        return None
+    return (constant, per_degree) if constant > 0 else None
+
+
+def _granted(
+    curve: ResistanceCurve, standard: Standard, construction: Construction | None, is_element: bool
+) -> dict[str, Range]:
+    if standard in ("iec-60751", "jb-t-8622") and curve.shape is not PT_385:
+        return {}
+    if standard == "jb-t-8622":
+        return _JB_T_8622.get(curve.r0_ohm, {})
+    ranges = _IEC_ELEMENTS if is_element and standard == "iec-60751" else _RANGES[standard]
+    if curve.shape.metal != "platinum":
+        return ranges[curve.shape.metal]
+    return ranges[construction or "film"]  # when in doubt, the narrower range

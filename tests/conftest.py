@@ -1,0 +1,15 @@
+import pytest
+
+from support import Case
+
+
+@pytest.fixture(autouse=True)
+def _nothing_outside_the_test(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "1")  # or it would call the desktop's own services
+    monkeypatch.setenv("PYVISA_LIBRARY", "@py")
+
+
+@pytest.fixture
+def night(tmp_path):
+    return Case(tmp_path / "night")

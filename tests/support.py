@@ -1,0 +1,174 @@
+"""What many tests need: the examples, ways to vary them, and the command as a user runs it."""
+
+import csv
+import io
+import json
+import subprocess
+import sys
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+import tomli_w
+from typer.testing import CliRunner
+
+import thermobench
+from thermobench.cli import app
+from thermobench.journal import Journal
+from thermobench.runs.conduct import Audience, Rehearsal, start_run
+
+EXAMPLES = Path(__file__).parent / "examples"
+SHARED = Path(__file__).parents[2] / "shared"
+COMMAND = [sys.executable, "-m", "thermobench"]
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals or terminals")
+
+
+def shared(name):
+    if not (SHARED / name).exists():
+        pytest.skip(f"{name} is other people's data, and is not in ../shared")
+    return SHARED / name
+
+
+def read_csv(path):
+    return list(csv.DictReader(io.StringIO(path.read_text(encoding="utf-8"))))
+
+
+def read_toml(path):
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def read_json(path):
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+def cli(*arguments, typed=None):
+    return CliRunner().invoke(app, [str(each) for each in arguments], input=typed)
+
+
+def process(*arguments, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, **options)
+
+
+def verdicts(result):
+    return {sensor["serial"]: sensor["verdict"] for sensor in result["sensors"]}
+
+
+def codes(result, severity=None):
+    return {each["code"] for each in result["findings"] if severity in (None, each["severity"])}
+
+
+def sensor(result, serial):
+    return next(each for each in result["sensors"] if each["serial"] == serial)
+
+
+def reasons(result, serial):
+    return {reason["code"] for reason in sensor(result, serial)["reasons"]}
+
+
+@dataclass(frozen=True)
+class Tampered(Rehearsal):
+    """Lets a test reach into the simulation, for what a scenario cannot say."""
+
+    tamper: object = None
+
+    def simulation(self, plan, clock):
+        made = super().simulation(plan, clock)
+        self.tamper(made)
+        return made
+
+
+class Case:
+    """An example's files as data, to be changed and then written to a folder and used."""
+
+    def __init__(self, folder, example="night"):
+        self.folder = folder
+        self.runs = 0
+        self.example = source = EXAMPLES / example
+        self.job, self.bench = read_toml(source / "job.toml"), read_toml(source / "bench.toml")
+        has = {path.name for path in source.iterdir()}
+        self.scenario = read_toml(source / "scenario.toml") if "scenario.toml" in has else {}
+        self.rows = read_csv(source / "sensors.csv") if "sensors.csv" in has else None
+        self.readings = read_csv(source / "readings.csv") if "readings.csv" in has else None
+
+    def row(self, serial):
+        return next(row for row in self.rows if row["serial"] == serial)
+
+    def keep(self, *serials):
+        self.rows = [row for row in self.rows if row["serial"] in serials]
+        truths = self.scenario.get("sensor", {})
+        self.scenario["sensor"] = {serial: truths[serial] for serial in serials if serial in truths}
+        return self
+
+    def short(self, *serials):
+        """A few sensors at one point near the room's temperature: a very quick run."""
+        source = self.job["point"][0]["source"]
+        self.job |= {"procedure": "calibration", "point": [{"setpoint_c": 30, "source": source}]}
+        return self.keep(*serials or ("0001", "0006"))
+
+    def on_block_and_multimeter(self):
+        calibration = Path(thermobench.__file__).parent / "examples" / "calibration"
+        self.bench = read_toml(calibration / "bench.toml")
+        self.bench["source"]["block"] |= {"range_c": [-30, 155], "park_c": 25}
+        self.bench["source"]["block"]["vertical_gradient_c"] = 0.02
+        self.job["readout"] = "scanner"
+        for point in self.job["point"]:
+            point["source"] = "block"
+        self.rows = [row for row in self.rows if row["class"] != "AA"]  # beyond this bench
+        for channel, row in enumerate(self.rows, 102):
+            row["channel"] = channel
+        return self.keep(*(row["serial"] for row in self.rows))
+
+    def fault(self, at_s, target, kind, **more):
+        fault = {"at_s": at_s, "target": target, "kind": kind, **more}
+        self.scenario.setdefault("fault", []).append(fault)
+        return self
+
+    def write(self):
+        self.folder.mkdir(exist_ok=True)
+        for name in ("job", "bench", "scenario"):
+            text = tomli_w.dumps(getattr(self, name))
+            (self.folder / f"{name}.toml").write_text(text, encoding="utf-8")
+        for name, rows in (("sensors", self.rows), ("readings", self.readings)):
+            if rows:
+                with (self.folder / f"{name}.csv").open("w", encoding="utf-8", newline="") as file:
+                    writer = csv.DictWriter(file, list({key: 0 for row in rows for key in row}))
+                    writer.writeheader()
+                    writer.writerows(rows)
+        return self.folder / "job.toml"
+
+    @property
+    def out(self):
+        """The folder of the latest run."""
+        return self.folder / f"run-{self.runs}"
+
+    def new_out(self):
+        self.runs += 1
+        return self.out
+
+    def check(self):
+        return thermobench.check(self.write())
+
+    def evaluate(self):
+        return thermobench.evaluate(self.write(), self.folder / "readings.csv", out=self.new_out())
+
+    def simulate(self, tamper=lambda simulation: None, seed=None):
+        """Afterwards, `self.world` is the hidden truth."""
+
+        def watch(simulation):
+            self.world = simulation.world
+            tamper(simulation)
+
+        job = self.write()
+        rehearsal = Tampered(
+            Rehearsal.of(self.folder / "scenario.toml", None).scenario, seed, watch
+        )
+        return start_run(job, None, self.new_out(), rehearsal, Audience())
+
+    def records(self, *kinds):
+        with Journal(self.out) as journal:
+            return list(journal.records(*kinds))
+
+    def exported_readings(self):
+        return list(csv.DictReader(io.StringIO(cli("export", self.out, "readings").stdout)))
