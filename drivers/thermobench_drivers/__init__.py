@@ -1,0 +1,1 @@
+"""A module for each instrument family. None has yet met real hardware."""

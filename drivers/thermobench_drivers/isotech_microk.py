@@ -1,0 +1,47 @@
+"""Isotech microK bridge, with or without microsKanners."""
+
+from thermobench.driver import Channel, Readout, Wire
+from thermobench_drivers import scpi
+
+#: The internal standard resistors' channels, by the highest resistance that each serves.
+_STANDARDS = ((3, 201), (20, 202), (70, 203), (280, 204), (float("inf"), 205))
+_MAX_CURRENT_MA = 10
+
+
+class MicroK(Readout):
+    models = "Isotech microK, with microsKanner"
+    evidence = "the manual and three public drivers; the form of its identity is unconfirmed"
+    wire = Wire(terminator="\r\n")
+    quantities = ("resistance", "voltage")
+
+    def identify(self) -> str:
+        return scpi.identify(self.link, r"micro ?K.*")[0]
+
+    def channel_problem(self, channel: Channel) -> str | None:
+        if not (1 <= channel.number <= 3 or 10 <= channel.number <= 99):
+            return "its inputs are 1 to 3, and those of its scanners 10 to 99"
+        if channel.current_ma > _MAX_CURRENT_MA:
+            return f"it drives at most {_MAX_CURRENT_MA} mA"
+        return None
+
+    def current_ma(self, channel: Channel) -> float:
+        return channel.current_ma
+
+    def cancels_emf(self, channel: Channel) -> bool:
+        return True
+
+    def reading_s(self, channel: Channel) -> float:
+        return 2.0
+
+    def select(self, channel: Channel) -> None:
+        """Each measuring command names its channel, range and current."""
+
+    def read(self, channel: Channel) -> float:
+        takes_s = self.reading_s(channel)
+        if channel.quantity == "voltage":
+            return 1000 * scpi.reading(self.link, f"MEAS:VOLT{channel.number}?", takes_s)
+        standard = next(number for top, number in _STANDARDS if channel.highest <= top)
+        settings = f"{round(channel.highest) + 1},{channel.current_ma:g}"
+        return scpi.reading(
+            self.link, f"MEAS:FRES{channel.number}:REF{standard}? {settings}", takes_s
+        )

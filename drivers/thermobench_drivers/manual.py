@@ -1,0 +1,40 @@
+"""A person, in any role. This is how an instrument with no known protocol joins a bench."""
+
+import math
+
+from thermobench.driver import Channel, Readout, Source, info
+
+
+class Manual(Source, Readout):
+    models = "anything that a person can set or read"
+    evidence = "the operator's word"
+    by_hand = True
+    quantities = ("resistance", "voltage")
+
+    _setpoint_c = math.nan
+
+    def identify(self) -> str:
+        return "the operator"
+
+    def read_setpoint(self) -> float:
+        """The last one that the operator confirmed."""
+        return self._setpoint_c
+
+    def write_setpoint(self, celsius: float) -> None:
+        self._setpoint_c = math.nan
+        self.ask(info("ask-setpoint", name=self.name, t=celsius), "done")
+        self._setpoint_c = celsius
+
+    def read_temperature(self) -> float:
+        return self.ask(info("ask-temperature", name=self.name), "number")
+
+    def reading_s(self, channel: Channel) -> float:
+        return 15.0
+
+    def select(self, channel: Channel) -> None:
+        """The question names the sensor."""
+
+    def read(self, channel: Channel) -> float:
+        return self.ask(
+            info(f"ask-{channel.quantity}", name=self.name, label=channel.label), "number"
+        )

@@ -1,0 +1,1 @@
+"""A simulated bench: physics, and a dialect for each instrument. It never imports a driver."""

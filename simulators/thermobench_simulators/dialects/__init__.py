@@ -1,0 +1,1 @@
+"""A module for each instrument family: its commands and replies, and its awkward habits."""

@@ -1,0 +1,31 @@
+"""Isotech microK. A reading takes two seconds, and a reply ends with a bare CR."""
+
+import re
+
+from thermobench_simulators.dialects.base import NUMBER, ReadoutDialect, command
+
+_OVERLOAD = 9.9e37
+
+
+def _formatted(value: float) -> str:
+    """With an exponent of three digits."""
+    return re.sub(r"E([+-])", r"E\g<1>0", f"{value:.10E}").replace("E+", "E")
+
+
+class MicroK(ReadoutDialect):
+    reply_end = "\r"
+
+    @command(r"\*IDN\?")
+    def identify(self) -> str:
+        return "Isothermal Technology,microK 400,07-P001,1.24"
+
+    @command(rf"MEAS:FRES(\d+):REF20[1-5]\? ?({NUMBER}), ?({NUMBER})")
+    def resistance(self, channel: str, highest: str, current_ma: str) -> str:
+        self.busy_s = 2.0
+        ohms = self.ohms(int(channel), float(current_ma), cancels_emf=True)
+        return _formatted(ohms if ohms <= 1.05 * float(highest) else _OVERLOAD)
+
+    @command(r"MEAS:VOLT(\d+)\?")
+    def voltage(self, channel: str) -> str:
+        self.busy_s = 2.0
+        return _formatted(self.volts(int(channel)))

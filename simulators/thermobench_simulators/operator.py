@@ -1,0 +1,55 @@
+"""A simulated operator, who does as asked and reports what is true."""
+
+from thermobench.bench.operator import Question
+from thermobench.inputs.plan import Probe
+from thermobench.metrology.budget import mean
+from thermobench_simulators.physics.probe import Drive
+from thermobench_simulators.physics.source import AMBIENT_C
+from thermobench_simulators.physics.world import World
+
+_TAKES_S = 15.0
+_ROOM = {"temperature_c": AMBIENT_C, "humidity_percent": 48.0, "pressure_kpa": 100.1}
+
+
+class SimulatedOperator:
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self._by_label = {probe.label: probe for probe in world.plan.probes}
+
+    def pose(self, question: Question) -> None:
+        self._question = question
+        self._ready_at = self._world.clock.now() + _TAKES_S
+
+    def answer(self, wait_s: float) -> str | None:
+        clock = self._world.clock
+        clock.sleep(min(wait_s, self._ready_at - clock.now()))
+        if clock.now() < self._ready_at - 1e-6:
+            return None
+        self._world.advance()
+        return str(self._act())
+
+    def _act(self) -> str | float:
+        world, notice = self._world, self._question.notice
+        figures = notice.figures
+        match notice.code:
+            case "ask-inspection":
+                first = world.plan.by_serial[figures["serial"]][0]
+                return world.thermometers[first].truth.inspection
+            case "ask-insulation":
+                return world.thermometers[self._by_label[figures["name"]]].truth.insulation_megohm
+            case "ask-resistance" | "ask-voltage":
+                return self._mean_reading(self._by_label[figures["label"]])
+            case "ask-temperature":
+                return world.sources[figures["name"]].control_c
+            case "ask-setpoint":
+                world.sources[figures["name"]].setpoint_c = figures["t"]
+            case "ask-move":
+                world.loaded_in = figures["source"]
+            case code if code.startswith("ask-room-"):
+                return _ROOM[code.removeprefix("ask-room-")]
+        return 0 if self._question.answer == "number" else "yes"
+
+    def _mean_reading(self, probe: Probe) -> float:
+        drive = Drive(probe.current_ma, cancels_emf=True) if probe.curve.unit == "Ω" else None
+        count = self._world.plan.job.readings_per_result
+        return min(mean([self._world.read(probe, drive) for _ in range(count)]), 9.9e37)

@@ -1,0 +1,1 @@
+"""What is really going on. The controller learns of it only through the wire."""

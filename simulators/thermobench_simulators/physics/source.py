@@ -1,0 +1,96 @@
+"""A bath, block or furnace.
+
+Its controller drives the heater in proportion to the error, within unequal limits for heating and
+cooling, and the heater lags: hence the ramp and the overshoot. The walls follow slowly and hold
+the working volume back: hence the long tail. The bath's figures follow logs of a real oil bath.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from random import Random
+
+from thermobench.inputs.bench import ROOM_C, Source
+from thermobench_simulators.scenario import SourceTruth
+
+AMBIENT_C = 22.0
+
+
+@dataclass(frozen=True)
+class Build:
+    heating_c_per_min: float
+    cooling_c_per_min: float
+    response_s: float
+    tail_s: float
+    #: The share of the walls' lag that the working volume feels.
+    tail_share: float
+    #: The time constant with which it returns to the room's temperature when it is off.
+    idle_s: float
+
+
+_BUILDS = {
+    "liquid-bath": Build(1.05, 0.55, 15, 310, 0.0095, 10_000),
+    "dry-block": Build(7.0, 3.5, 12, 200, 0.01, 2_000),
+    "furnace": Build(14.0, 4.0, 25, 300, 0.02, 5_000),
+}
+#: The control ripple: each wave's share of the instability, and its period in seconds.
+_WAVES = ((0.6, 170), (0.27, 410), (0.13, 47))
+
+
+class HeatSource:
+    def __init__(self, entry: Source, truth: SourceTruth, has_errors: bool, random: Random) -> None:
+        stated = {key: getattr(entry, key) for key in ("heating_c_per_min", "cooling_c_per_min")}
+        given = stated | truth.model_dump(
+            include={*stated, "response_s", "tail_s"}, exclude_none=True
+        )
+        self._build = replace(_BUILDS[entry.kind], **{k: v for k, v in given.items() if v})
+        self._entry, self._truth = entry, truth
+        self._only_heats = entry.kind == "furnace" or entry.range_c[0] > ROOM_C
+        self._waves = [
+            (share, math.tau / (period_s * random.uniform(0.8, 1.25)), random.uniform(0, math.tau))
+            for share, period_s in _WAVES
+        ]
+        usual_offset_c = random.uniform(-0.35, 0.35) * has_errors
+        self._offset_c = usual_offset_c if truth.offset_c is None else truth.offset_c
+        self._rate = 0.0
+        #: What its own sensor sees.
+        self.control_c = self._walls_c = AMBIENT_C if truth.start_c is None else truth.start_c
+        #: What a thermometer in it sees.
+        self.temperature_c = self.control_c + self._offset_c
+        self.setpoint_c = entry.parking_c if truth.start_c is None else truth.start_c
+        self.cutout_c = entry.range_c[1] + 10 if truth.cutout_c is None else truth.cutout_c
+        self.output_on = True
+        self.is_tripped = False
+
+    @property
+    def setpoint_c(self) -> float:
+        return self._setpoint_c
+
+    @setpoint_c.setter
+    def setpoint_c(self, celsius: float) -> None:
+        self._setpoint_c = celsius
+        given = self._truth.instability_c
+        self._ripple_c = self._entry.instability_c.at(celsius) if given is None else given
+
+    def step(
+        self, now_s: float, step_s: float, *, is_dead: bool = False, runs_away: bool = False
+    ) -> None:
+        build, above_room_c = self._build, self.control_c - AMBIENT_C
+        self.is_tripped |= self.control_c > self.cutout_c
+        heating, cooling = build.heating_c_per_min / 60, build.cooling_c_per_min / 60
+        if self._only_heats:
+            cooling *= min(above_room_c / 100, 1)
+        if is_dead or self.is_tripped or not self.output_on:
+            drive = -above_room_c / build.idle_s
+        elif runs_away:
+            drive = heating
+        else:
+            drive = min(
+                max((self._setpoint_c - self.control_c) / build.response_s, -cooling), heating
+            )
+        self._rate += (drive - self._rate) * step_s / (1.3 * build.response_s)
+        self.control_c += self._rate * step_s
+        self._walls_c += (self.control_c - self._walls_c) * step_s / build.tail_s
+        t = self.control_c + self._offset_c - build.tail_share * (self.control_c - self._walls_c)
+        for share, frequency, phase in self._waves:
+            t += self._ripple_c * share * math.sin(frequency * now_s + phase)
+        self.temperature_c = t

@@ -1,0 +1,3 @@
+from thermobench.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The running bench: waiting, measuring, recovering and parking, once, for every procedure."""

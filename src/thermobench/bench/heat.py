@@ -1,0 +1,164 @@
+"""Keeps watch over the source that is in use, and stops the run if it misbehaves."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+from thermobench.bench.parking import Heater
+from thermobench.bench.vigil import Stopped, Vigil
+from thermobench.inputs.bench import HARMLESS_C, Habits
+from thermobench.wire.errors import InstrumentError
+from thermobench.wire.roles import Source
+from thermobench.wording import error, info, warning
+
+POLL_S = 15.0
+#: A source that is far from its set point must come this much nearer in this time.
+PROGRESS_C, PROGRESS_S = 0.5, 20 * 60.0
+#: A cut-out set further than this above the job's hottest point protects little.
+CUTOUT_HEADROOM_C = 50.0
+
+
+class Course:
+    """One thermometer's account of a source on its way to a set point, or holding it."""
+
+    def __init__(self, target_c: float, habits: Habits) -> None:
+        self.latest_c: float | None = None
+        self._target_c = target_c
+        self._limit_c = habits.overshoot_limit_c
+        self._far_c = max(5.0, 2 * habits.band_c)
+        self._lowest_c = self._nearest_c = float("inf")
+        self._progress_at = 0.0
+
+    def ceiling_c(self) -> float:
+        """On the way down, the ceiling comes down with it."""
+        return max(self._target_c, self._lowest_c) + self._limit_c
+
+    def is_near(self) -> bool:
+        return self.latest_c is not None and abs(self.latest_c - self._target_c) <= self._far_c
+
+    def add(self, now_s: float, t: float) -> None:
+        self.latest_c = t
+        self._lowest_c = min(self._lowest_c, t)
+        distance_c = abs(t - self._target_c)
+        if self.is_near() or distance_c < self._nearest_c - PROGRESS_C:
+            self._nearest_c, self._progress_at = distance_c, now_s
+
+    def is_stalled(self, now_s: float) -> bool:
+        return now_s - self._progress_at > PROGRESS_S
+
+
+class Watch:
+    """One source, from the moment that it is given a set point."""
+
+    def __init__(self, heater: Heater, target_c: float, vigil: Vigil) -> None:
+        self.heater = heater
+        self.target_c = target_c
+        self._vigil = vigil
+        self._polled_at = -POLL_S
+        self._unmoved_since_c: float | None = None
+        self.start_afresh()
+
+    def start_afresh(self) -> None:
+        self.own = Course(self.target_c, self.heater.entry.habits)
+        self.reference = Course(self.target_c, self.heater.entry.habits)
+        self._gaps = self._vigil.gaps
+        self._reference_at = -POLL_S
+
+    def command(self, driver: Source) -> None:
+        """A source is raised only just after its own sensor has been read."""
+        if not driver.by_hand:
+            self._check_alarm(driver)
+            driver.read_temperature()
+        self.heater.set(driver, self.target_c)
+        self.heater.switch(driver, on=True)
+
+    def is_due(self) -> bool:
+        is_stale = self._vigil.clock.now() - self._polled_at >= POLL_S
+        return is_stale and not self.heater.instrument.driver.by_hand
+
+    def poll(self, driver: Source) -> None:
+        name, vigil = self.heater.name, self._vigil
+        self._polled_at = vigil.clock.now()
+        self._check_alarm(driver)
+        if not (self.heater.holds(driver, self.target_c) and driver.read_output()):
+            self.command(driver)
+            vigil.gap(info("source-restored", name=name, t=self.target_c))
+            self.start_afresh()
+        t = driver.read_temperature()
+        last_c = self.own.latest_c
+        if last_c is None or abs(t - last_c) > self.heater.entry.habits.overshoot_limit_c / 2:
+            # Some controllers give a wild value now and then: take the middle one of three.
+            first, t = t, sorted([t, driver.read_temperature(), driver.read_temperature()])[1]
+            if abs(first - t) > self.heater.entry.habits.overshoot_limit_c:
+                vigil.journal.note(info("wild-reading", name=name, value=first))
+        vigil.journal.append("source", name=name, setpoint_c=self.target_c, temperature_c=t)
+        self._notice_frozen(t == last_c)
+        # The reference knows better whether the source follows, while it can be read.
+        self._judge(self.own, t, follows=vigil.clock.now() - self._reference_at > PROGRESS_S / 2)
+
+    def see_reference(self, t: float, *, source_is_away: bool = False) -> None:
+        self._reference_at = self._vigil.clock.now()
+        if not source_is_away:
+            self._judge(self.reference, t, follows=True)
+        elif t > max(self.reference.ceiling_c(), HARMLESS_C[1]):  # with no power, it may drift
+            raise self._overshoot(t)
+
+    def _check_alarm(self, driver: Source) -> None:
+        if (alarm := driver.read_alarm()) and driver.read_alarm():
+            raise Stopped(error("cutout-tripped", name=self.heater.name, detail=alarm))
+
+    def _overshoot(self, t: float) -> Stopped:
+        return Stopped(error("overshoot", name=self.heater.name, t=t, setpoint_c=self.target_c))
+
+    def _judge(self, course: Course, t: float, *, follows: bool) -> None:
+        now_s = self._vigil.watched_s()
+        course.add(now_s, t)
+        if t > course.ceiling_c():
+            raise self._overshoot(t)
+        if follows and course.is_stalled(now_s):
+            name = self.heater.name
+            raise Stopped(error("not-following", name=name, t=t, setpoint_c=self.target_c))
+
+    def _notice_frozen(self, is_unchanged: bool) -> None:
+        reference_c, since_c = self.reference.latest_c, self._unmoved_since_c
+        if not is_unchanged or reference_c is None or since_c is None:
+            self._unmoved_since_c = reference_c
+        elif abs(reference_c - since_c) > 5 and not self.own.is_near():
+            self._unmoved_since_c = reference_c
+            self._vigil.journal.note(info("source-frozen", name=self.heater.name))
+
+
+class Heat:
+    """The job's sources. One is in use at a time; the rest are parked or untouched."""
+
+    def __init__(self, heaters: Mapping[str, Heater], vigil: Vigil) -> None:
+        self.heaters = heaters
+        self.watch: Watch | None = None
+        self._vigil = vigil
+
+    def check_cutout(self, name: str, hottest_c: float) -> None:
+        heater, journal = self.heaters[name], self._vigil.journal
+        level = self._vigil.persist(heater.instrument, lambda driver: driver.read_cutout())
+        if level is not None and level <= hottest_c:
+            raise Stopped(error("cutout-too-low", name=name, cutout_c=level, t=hottest_c))
+        if level is not None and level > max(hottest_c, HARMLESS_C[1]) + CUTOUT_HEADROOM_C:
+            journal.note(warning("cutout-far-above", name=name, cutout_c=level, t=hottest_c))
+
+    def go_to(self, name: str, target_c: float) -> Watch:
+        if self.watch and (previous := self.watch.heater).name != name:
+            self._vigil.persist(previous.instrument, previous.park)
+            self.watch = None
+        watch = Watch(self.heaters[name], target_c, self._vigil)
+        self._vigil.persist(watch.heater.instrument, watch.command)
+        self.watch = watch
+        return watch
+
+    def attend(self) -> None:
+        """Poll the source if that is due, waiting for it if it has gone."""
+        if (watch := self.watch) and watch.is_due():
+            self._vigil.persist(watch.heater.instrument, watch.poll)
+
+    def glance(self) -> None:
+        """The same, for when the run is already waiting for something else."""
+        if (watch := self.watch) and watch.is_due():
+            with suppress(InstrumentError):
+                watch.heater.instrument.attempt(watch.poll)

@@ -1,0 +1,160 @@
+"""Everything that a run works with, put together, and the ending that parks it whatever happens."""
+
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from thermobench.bench.heat import Heat
+from thermobench.bench.instruments import Instrument
+from thermobench.bench.meter import Meter
+from thermobench.bench.operator import Operator, Question, consult
+from thermobench.bench.parking import Heater, park_all
+from thermobench.bench.schedule import Schedule
+from thermobench.bench.vigil import Stopped, StopRequest, Vigil
+from thermobench.inputs.plan import Plan
+from thermobench.journal import JournalError, Recorder
+from thermobench.wire.clock import Clock
+from thermobench.wire.roles import Answer
+from thermobench.wording import Notice, error
+
+#: For how long a run that was told to stop, or has already given up, tries to reach a source.
+_HURRIED_S = 20.0
+#: For how long the ending waits for a person to park a source by hand.
+_PARK_BY_HAND_S = 600.0
+
+
+@dataclass
+class Ending:
+    """How a run ended. It is kept outside the journal too, since the disk may be what failed."""
+
+    reason: Notice | None = None
+    parked: dict[str, bool] = field(default_factory=dict)
+    alarms: list[Notice] = field(default_factory=list)
+
+    def stored(self) -> dict[str, Any]:
+        return {
+            "reason": self.reason and self.reason.stored(),
+            "parked": self.parked,
+            "alarms": [alarm.stored() for alarm in self.alarms],
+        }
+
+
+class Rig:
+    def __init__(
+        self,
+        plan: Plan,
+        instruments: Mapping[str, Instrument[Any]],
+        journal: Recorder,
+        clock: Clock,
+        operator: Operator,
+        stop: StopRequest,
+    ) -> None:
+        self.journal = journal
+        self.vigil = Vigil(clock, journal, stop, 60 * plan.bench.reconnect_min)
+        heaters = {name: Heater(instruments[name], entry) for name, entry in plan.sources.items()}
+        self.heat = Heat(heaters, self.vigil)
+        readouts = {name: each for name, each in instruments.items() if name in plan.bench.readout}
+        self.meter = Meter(readouts, self.vigil, plan.job.readings_per_result)
+        self.schedule = Schedule(plan, {name: each.driver for name, each in instruments.items()})
+        self._plan = plan
+        self._instruments = instruments
+        self._clock = clock
+        self._operator = operator
+        self._is_ending = False
+        self._glance_at_reference: Callable[[], None] = lambda: None
+        self.vigil.meanwhile = self._meanwhile
+        for name, instrument in instruments.items():
+            instrument.driver.ask = self.ask
+            instrument.on_event = self._note
+            if instrument.link:
+                instrument.link.on_command = partial(self._record_command, name)
+
+    def _record(self, kind: str, /, **data: Any) -> None:
+        """Once the run is ending, a journal that cannot be written must not hold up the parking."""
+        try:
+            self.journal.append(kind, **data)
+        except Exception:
+            if not self._is_ending:
+                raise
+
+    def _note(self, notice: Notice) -> None:
+        self._record("event", notice=notice.stored())
+
+    def _record_command(self, instrument: str, text: str) -> None:
+        self._record("command", instrument=instrument, text=text)
+
+    def _meanwhile(self, absent: str) -> None:
+        if absent in self.heat.heaters:
+            self._glance_at_reference()
+        else:
+            self.heat.glance()
+
+    @contextmanager
+    def watching_by(self, glance: Callable[[], None]) -> Iterator[None]:
+        """While the reference is in the source, it can tell of a source that cannot be reached."""
+        previous, self._glance_at_reference = self._glance_at_reference, glance
+        try:
+            yield
+        finally:
+            self._glance_at_reference = previous
+
+    def ask(self, notice: Notice, answer: Answer) -> float:
+        """Sources are watched all the while, and none stays hot for a person who has gone home."""
+        began, signals = self._clock.now(), self.vigil.stop.count
+        minutes = self._plan.job.operator_timeout_min
+
+        def meanwhile() -> None:
+            waited_s = (self._clock.now() - began) / self._clock.speed  # people are never sped up
+            if self._is_ending:
+                if waited_s > _PARK_BY_HAND_S or self.vigil.stop.count > signals:
+                    raise Stopped(error("no-operator", question=notice.message))
+                return
+            self.vigil.beat()
+            self.heat.glance()
+            if self.heat.watch and waited_s > 60 * minutes:
+                raise Stopped(error("operator-timeout", minutes=minutes))
+
+        question = Question(notice, answer)
+        return consult(self._operator, question, self._clock.tick_s, meanwhile, self._record)
+
+    def run(self, script: Callable[[], None]) -> Ending:
+        ending = Ending()
+        try:
+            script()
+        except Stopped as stopped:
+            ending.reason = stopped.reason
+        except KeyboardInterrupt:
+            ending.reason = error("interrupted", signal="Ctrl-C")
+        except JournalError as failure:
+            ending.reason = error("journal-failed", cause=str(failure))
+        except BaseException as failure:
+            ending.reason = error(
+                "program-fault", cause=repr(failure), trace=traceback.format_exc()
+            )
+        self._is_ending = True
+        ending.parked = self._park(ending)
+        for instrument in self._instruments.values():
+            instrument.disconnect()
+        return ending
+
+    def _park(self, ending: Ending) -> dict[str, bool]:
+        began, reason = self._clock.now(), ending.reason
+        lost = reason.figures["name"] if reason and reason.code == "instrument-lost" else None
+
+        def keep_trying(heater: Heater) -> bool:
+            is_hurried = self.vigil.stop.count or heater.name == lost
+            patience_s = _HURRIED_S if is_hurried else 60 * self._plan.bench.reconnect_min
+            return self._clock.now() - began < patience_s + 4 * self._clock.slack_s
+
+        def tell(notice: Notice) -> None:
+            if notice.severity == "error":
+                ending.alarms.append(notice)
+            self._record("parking", notice=notice.stored())
+
+        with suppress(Exception):
+            if reason:
+                self._record("stopping", notice=reason.stored())
+        return park_all(self.heat.heaters.values(), self._clock, keep_trying, tell)

@@ -1,0 +1,233 @@
+"""The `thermobench` command. Each command imports only what it needs, so as to start fast."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from thermobench.cli.exits import reporting
+
+app = typer.Typer(
+    help="A controller for a temperature calibration bench. Try `thermobench demo`.",
+    epilog="Exit status: 0 finished; 1 a sensor failed; 2 refused, with nothing touched; "
+    "3 stopped early or incomplete; 4 a fault in the program; 5 a source could not be parked.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+Job = Annotated[Path, typer.Argument(metavar="JOB", help="The job file.")]
+Run = Annotated[Path, typer.Argument(metavar="RUN", help="The run's folder.")]
+BenchPath = Annotated[Path, typer.Argument(metavar="BENCH", help="The bench file.")]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="A new folder for the run. By default, one under ./runs."),
+]
+OtherBench = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="In place of the job's own bench file.")
+]
+Scenario = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="What is true on the simulated bench, and what goes wrong."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"thermobench {version('thermobench')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_version, is_eager=True, help="Show the version and exit."
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def demo(out: Out = None) -> None:
+    """Run a whole verification on a simulated bench."""
+    from thermobench.cli.terminal import Terminal
+    from thermobench.examples import DEFAULT, folder_of
+    from thermobench.runs.conduct import Rehearsal, start_run
+
+    with reporting(), Terminal() as terminal:
+        example = folder_of(DEFAULT)
+        rehearsal = Rehearsal.of(example / "scenario.toml", None)
+        status = terminal.conclude(start_run(example / "job.toml", None, out, rehearsal, terminal))
+        raise typer.Exit(0 if status == 1 else status)  # some of its sensors are meant to fail
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    example: Annotated[
+        str, typer.Option(metavar="NAME", help="A procedure's name.")
+    ] = "gost-8.461",
+) -> None:
+    """Write commented files to start from."""
+    from thermobench.examples import copy_example
+    from thermobench.wording import info
+
+    with reporting():
+        names = ", ".join(copy_example(example, folder))
+        print(info("initialised", names=names, job=str(folder / "job.toml")).message)
+
+
+@app.command()
+def check(job: Job, bench: OtherBench = None, as_json: Json = False) -> None:
+    """Check a job, with no instrument touched."""
+    from thermobench import runs
+    from thermobench.cli.terminal import Terminal
+
+    with reporting(as_json), Terminal(as_json) as terminal:
+        raise typer.Exit(terminal.forecast(runs.check(job, bench=bench)))
+
+
+@app.command()
+def run(
+    job: Job,
+    out: Out = None,
+    bench: OtherBench = None,
+    unattended: Annotated[
+        bool, typer.Option("--unattended", help="Refuse a job that would need a person.")
+    ] = False,
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Use a simulated copy of the bench, in virtual time.")
+    ] = False,
+    scenario: Scenario = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="In place of the scenario's.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Run a job."""
+    from thermobench.cli.terminal import Terminal
+    from thermobench.runs import rehearsal
+    from thermobench.runs.conduct import start_run
+
+    with reporting(as_json), Terminal(as_json) as terminal:
+        rehearsed = rehearsal(simulate, scenario, seed)
+        result = start_run(job, bench, out, rehearsed, terminal, unattended=unattended)
+        raise typer.Exit(terminal.conclude(result))
+
+
+@app.command()
+def resume(folder: Run, as_json: Json = False) -> None:
+    """Carry on an interrupted run."""
+    from thermobench.cli.terminal import Terminal
+    from thermobench.runs.conduct import resume_run
+
+    with reporting(as_json), Terminal(as_json) as terminal:
+        raise typer.Exit(terminal.conclude(resume_run(folder, terminal)))
+
+
+@app.command()
+def evaluate(
+    job: Job,
+    readings: Annotated[Path, typer.Argument(metavar="READINGS", help="A table of readings.")],
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Give results from readings taken some other way."""
+    from thermobench.cli.terminal import Terminal
+    from thermobench.runs.evaluation import evaluate_readings
+
+    with reporting(as_json), Terminal(as_json) as terminal:
+        raise typer.Exit(terminal.conclude(evaluate_readings(job, readings, out, terminal)))
+
+
+@app.command()
+def export(
+    folder: Run,
+    form: Annotated[
+        Literal["json", "readings"], typer.Argument(metavar="FORMAT", help="json or readings.")
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="By default, standard output.")
+    ] = None,
+) -> None:
+    """Write a run's result, or its single readings."""
+    from thermobench.runs.exports import export_run
+
+    with reporting():
+        export_run(folder, form, out)
+
+
+@app.command()
+def audit(folder: Run) -> None:
+    """Check that a journal is unaltered and gives the stored result."""
+    from thermobench.runs.folder import audit
+
+    with reporting(refused=1):
+        print(audit(folder).message)
+
+
+@app.command()
+def simulate(
+    job: Job,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where to write bench.toml and state.json.")
+    ],
+    scenario: Scenario = None,
+    speed: Annotated[
+        float, typer.Option(metavar="N", min=0.1, max=100_000, help="Bench seconds to a second.")
+    ] = 1,
+    serial: Annotated[bool, typer.Option("--serial", help="Use pseudo-terminals.")] = False,
+) -> None:
+    """Serve a job's instruments on loopback ports, until stopped."""
+    from thermobench.runs.conduct import Rehearsal
+    from thermobench.runs.service import serve_bench
+    from thermobench.wording import info
+
+    def ready() -> None:
+        print(info("serving", job=str(job), bench=str(out / "bench.toml")).message, flush=True)
+
+    with reporting():
+        serve_bench(job, out, Rehearsal.of(scenario, None), speed, serial, ready)
+
+
+@app.command()
+def park(bench: BenchPath) -> None:
+    """Send each source to its parking state."""
+    from thermobench.cli.terminal import Terminal
+    from thermobench.runs.service import park_bench
+
+    with reporting(), Terminal() as terminal:
+        raise typer.Exit(0 if park_bench(bench, terminal.operator(), terminal.tell) else 5)
+
+
+@app.command()
+def convert(
+    curve: Annotated[str, typer.Argument(metavar="CURVE", help="Such as Pt100, 100П or 50M.")],
+    celsius: Annotated[str | None, typer.Option(metavar="T")] = None,
+    ohm: Annotated[str | None, typer.Option(metavar="R")] = None,
+    mv: Annotated[str | None, typer.Option(metavar="E")] = None,
+    as_json: Json = False,
+) -> None:
+    """Convert between a temperature and a sensor's signal."""
+    from thermobench.cli.conversion import convert
+
+    with reporting(as_json):
+        print(convert(curve, {"°C": celsius, "Ω": ohm, "mV": mv}, as_json))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(
+            stream, io.TextIOWrapper
+        ):  # on Windows a pipe would be in the local code page
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    app(prog_name="thermobench")

@@ -1,0 +1,102 @@
+"""A result as tables for the terminal."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from rich import box
+from rich.table import Column, Table
+from rich.text import Text
+
+from thermobench.results.result import Result
+from thermobench.wording import info
+
+_STYLES = {
+    "pass": "bold green",
+    "fail": "bold red",
+    "incomplete": "bold yellow",
+    "not-rejected": "yellow",
+}
+
+
+def duration(seconds: float) -> str:
+    hours, minutes = divmod(math.ceil(seconds / 60), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def _table(texts: tuple[str, ...], numbers: tuple[str, ...], last: tuple[str, ...] = ()) -> Table:
+    columns = [
+        Column(title, justify="right" if title in numbers else "left", overflow="fold")
+        for title in (*texts, *numbers, *last)
+    ]
+    return Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+
+
+def _rows(sensor: Mapping[str, Any]) -> Iterator[tuple[list[Text], Mapping[str, Any], int]]:
+    """For each point: the cells that name it, the point, and the decimals that its U warrants."""
+    is_twin = any(point["element"] > 1 for point in sensor["points"])
+    for index, point in enumerate(sensor["points"]):
+        serial = f"{sensor['serial']}#{point['element']}" if is_twin else sensor["serial"]
+        names = (
+            (serial, f"{sensor['curve']} {sensor['class'] or ''}")
+            if is_twin or not index
+            else ("", "")
+        )
+        decimals = max(0, 1 - math.floor(math.log10(point["expanded_uncertainty_c"] or 1e-4)))
+        yield [*map(Text, names)], point, decimals
+
+
+def _verdict(verdict: str | None) -> Text:
+    return Text(verdict or "–", _STYLES.get(verdict or "", ""))
+
+
+def verdict_table(result: Result) -> Table:
+    table = _table(
+        ("Serial", "Type"), ("At, °C", "Deviation", "± U", "Tolerance"), ("Zone", "Verdict")
+    )
+    for sensor in result["sensors"]:
+        for index, (names, point, decimals) in enumerate(_rows(sensor)):
+            table.add_row(
+                *names,
+                f"{point['reference_c']:z.{decimals}f}",
+                f"{point['deviation_c']:+z.{decimals}f}",
+                f"{point['expanded_uncertainty_c']:.{decimals}f}",
+                f"{point['tolerance_c']:.{decimals}f}" if point["tolerance_c"] else "–",
+                point["zone"] or "–",
+                "" if index else _verdict(sensor["verdict"]),
+            )
+        if not sensor["points"]:
+            names = [Text(sensor["serial"]), Text(f"{sensor['curve']} {sensor['class'] or ''}")]
+            table.add_row(*names, *"–" * 5, _verdict(sensor["verdict"]))
+    return table
+
+
+def reasons_table(result: Result) -> Table:
+    table = _table(("Serial", "Verdict", "Why"), ())
+    for sensor in result["sensors"]:
+        if reasons := "\n".join(reason["message"] for reason in sensor["reasons"]):
+            table.add_row(Text(sensor["serial"]), _verdict(sensor["verdict"]), Text(reasons))
+    return table
+
+
+def forecast_table(result: Result) -> Table:
+    table = _table(("Serial", "Type"), ("Point, °C", "Expected U", "Tolerance"), ("Largest term",))
+    for sensor in result["sensors"]:
+        for names, point, decimals in _rows(sensor):
+            table.add_row(
+                *names,
+                f"{point['setpoint_c']:g}",
+                f"{point['expanded_uncertainty_c']:.{decimals}f}",
+                f"{point['tolerance_c']:.{decimals}f}" if point["tolerance_c"] else "–",
+                Text(max(point["budget"], key=lambda term: term["contribution_c"])["name"]),
+            )
+    return table
+
+
+def summary(result: Result) -> str:
+    verdicts = Counter(sensor["verdict"] or "not judged" for sensor in result["sensors"])
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.most_common())
+    code = f"summary-{result['status']}" if result["duration_s"] else "summary-untimed"
+    words = info(code, counts=counts, time=duration(result["duration_s"])).message
+    return f"SIMULATED  {words}" if result["simulated"] else words

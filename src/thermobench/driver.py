@@ -1,0 +1,21 @@
+"""What the author of a driver needs. See docs/drivers.md."""
+
+from thermobench.wire.errors import InstrumentError, Overload, WrongUnit
+from thermobench.wire.link import NUMBER, Link
+from thermobench.wire.roles import Channel, Driver, Readout, Source
+from thermobench.wire.transports import Wire
+from thermobench.wording import info
+
+__all__ = [
+    "NUMBER",
+    "Channel",
+    "Driver",
+    "InstrumentError",
+    "Link",
+    "Overload",
+    "Readout",
+    "Source",
+    "Wire",
+    "WrongUnit",
+    "info",
+]

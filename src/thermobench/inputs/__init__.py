@@ -1,0 +1,1 @@
+"""Bench, job, sensor and reading files, as validated models."""

@@ -1,0 +1,9 @@
+"""What the author of a procedure needs. See docs/procedures.md."""
+
+from thermobench.bench.procedures import Procedure
+from thermobench.bench.steps import Bench
+from thermobench.inputs.plan import Plan, Point, Sensor
+from thermobench.inputs.rules import Rules
+from thermobench.wording import Notice, error, warning
+
+__all__ = ["Bench", "Notice", "Plan", "Point", "Procedure", "Rules", "Sensor", "error", "warning"]

@@ -1,0 +1,36 @@
+"""What a journal says about its run, before any of it is judged."""
+
+from collections import defaultdict
+from typing import Any
+
+from thermobench.inputs.plan import Plan
+from thermobench.journal import Journal, Record
+from thermobench.wording import Refused, error
+
+
+def start_of(journal: Journal) -> Record:
+    for record in journal.records("start"):
+        return record
+    raise Refused([error("damaged-journal", str(journal.path), cause="it has no first record")])
+
+
+def plan_of(journal: Journal) -> Plan:
+    stored = start_of(journal).data
+    try:
+        return Plan.restored(stored["plan"])
+    except (KeyError, ValueError) as failure:
+        raise Refused([error("damaged-journal", str(journal.path), cause=str(failure))]) from None
+
+
+def finished_steps(journal: Journal) -> dict[str, dict[str, list[Any]]]:
+    """By a step's name and key, its value each time that it was taken."""
+    steps: dict[str, dict[str, list[Any]]] = defaultdict(dict)
+    for record in journal.records("step"):
+        steps[record.data["name"]].setdefault(record.data["key"], []).append(record.data["value"])
+    return steps
+
+
+def ending_of(journal: Journal) -> Record | None:
+    """The record of the run's end, unless it has none or was resumed after it."""
+    end, resumed = journal.last("end"), journal.last("resume")
+    return end if end and not (resumed and resumed.seq > end.seq) else None

@@ -1,0 +1,94 @@
+"""The result of a run, as `result.json` holds it."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, TypeAlias
+
+from thermobench.inputs.plan import Plan
+from thermobench.journal import Journal
+from thermobench.results.record import ending_of, plan_of, start_of
+from thermobench.results.verdicts import Judge, described
+from thermobench.wording import Notice, error
+
+FORMAT = 1
+Result: TypeAlias = dict[str, Any]
+
+
+def finding(notice: Notice, plan: Plan | None = None) -> dict[str, Any]:
+    entry = {"severity": notice.severity, **described(notice), "where": notice.where}
+    if plan and notice.severity == "warning" and notice.code in plan.job.waive:
+        entry["waived"] = plan.job.waive[notice.code]
+    return entry
+
+
+def outline(plan: Plan | None, findings: Iterable[Notice]) -> Result:
+    """The keys that every result has, as they stand when nothing has been done."""
+    return {
+        "format": FORMAT,
+        "procedure": plan and plan.job.procedure,
+        "status": "stopped",
+        "simulated": bool(plan and plan.bench.simulated),
+        "duration_s": 0.0,
+        "decision_rule": plan and plan.rules.decision_rule,
+        "sources": [],
+        "findings": [finding(notice, plan) for notice in findings],
+        "sensors": [],
+    }
+
+
+def result_of(journal: Journal, unrecorded_end: Mapping[str, Any] | None = None) -> Result:
+    """`unrecorded_end` stands for the last record, where a full disk kept it out of the journal."""
+    plan, start, last = plan_of(journal), start_of(journal), journal.last()
+    assert last
+    end_record = ending_of(journal)
+    end = unrecorded_end or (end_record.data if end_record else None)
+    parked = _parked(plan, journal, start.data["kind"], end)
+    troubles = [Notice(**each) for each in (*end["alarms"], end["reason"]) if each] if end else []
+    if not end:
+        troubles.append(error("unfinished"))
+    judge = Judge(plan, journal)
+    result = outline(plan, [*troubles, *(Notice(**each) for each in start.data["findings"])])
+    result["findings"] += _events(plan, journal)
+    return result | {
+        "status": "complete" if end and not end["reason"] else "stopped",
+        "simulated": start.data["simulated"],
+        "started": start.time,
+        "duration_s": (end_record or last).elapsed_s,
+        "room": judge.value("room"),
+        "sources": [{"name": name, "parked": is_parked} for name, is_parked in parked.items()],
+        "sensors": [judge.sensor(serial) for serial in plan.by_serial],
+        "journal": {"records": last.seq, "hash": last.hash},
+    }
+
+
+def _parked(
+    plan: Plan, journal: Journal, kind: str, end: Mapping[str, Any] | None
+) -> dict[str, bool]:
+    if kind == "evaluate":
+        return {}
+    guard, resumed = journal.last("guard"), journal.last("resume")
+    if not end and guard and not (resumed and resumed.seq > guard.seq):
+        end = guard.data
+    return {name: bool(end and end["parked"].get(name)) for name in plan.sources}
+
+
+def _events(plan: Plan, journal: Journal) -> Iterator[dict[str, Any]]:
+    """What happened on the way: the first of each kind for each name, and how often it came."""
+    entries: dict[tuple[object, ...], dict[str, Any]] = {}
+    for record in journal.records("event"):
+        notice = Notice(**record.data["notice"])
+        kind = (notice.code, notice.figures.get("name"), notice.figures.get("setpoint_c"))
+        if kind not in entries:
+            entries[kind] = finding(notice, plan) | {"elapsed_s": record.elapsed_s, "times": 0}
+        entries[kind]["times"] += 1
+    return iter(entries.values())
+
+
+def exit_status(result: Result) -> int:
+    verdicts = {sensor["verdict"] for sensor in result["sensors"]}
+    if not all(source["parked"] for source in result["sources"]):
+        return 5
+    if any(each["code"] == "program-fault" for each in result["findings"]):
+        return 4
+    if result["status"] != "complete" or "incomplete" in verdicts:
+        return 3
+    return int("fail" in verdicts)

@@ -1,0 +1,74 @@
+"""The one clock. Nothing else sleeps or reads the time."""
+
+import sys
+import time
+from abc import ABC, abstractmethod
+from datetime import datetime, timedelta
+
+
+class Clock(ABC):
+    """Tells bench time, in seconds. On a simulated bench that is faster than real time."""
+
+    #: Bench seconds to a real second, for whatever waits on the operating system.
+    speed = 1.0
+    #: How late the computer itself may be, in bench seconds. Every deadline allows for it.
+    slack_s = 0.0
+    #: The longest sleep between two looks at whether the run should stop.
+    tick_s = 5.0
+
+    @abstractmethod
+    def now(self) -> float:
+        """Monotonic: setting the computer's clock does not move it."""
+
+    @abstractmethod
+    def sleep(self, seconds: float) -> None: ...
+
+    @abstractmethod
+    def calendar(self) -> datetime:
+        """The local date and time, for people. No duration comes from it."""
+
+    def stamp(self) -> str:
+        return self.calendar().isoformat(timespec="seconds")
+
+
+def _uptime() -> float:
+    """Goes on counting while the computer sleeps, so that a sleep shows as a gap."""
+    if sys.platform == "linux":
+        return time.clock_gettime(time.CLOCK_BOOTTIME)
+    if sys.platform == "darwin":
+        return time.clock_gettime(time.CLOCK_MONOTONIC)
+    return time.perf_counter()
+
+
+class RealClock(Clock):
+    def __init__(self, speed: float = 1.0) -> None:
+        self.speed = speed
+        self.slack_s = 0.5 * speed
+        self.tick_s = 0.1 * speed
+        self._origin = _uptime()
+
+    def now(self) -> float:
+        return (_uptime() - self._origin) * self.speed
+
+    def sleep(self, seconds: float) -> None:
+        time.sleep(max(seconds, 0) / self.speed)
+
+    def calendar(self) -> datetime:
+        return datetime.now().astimezone()
+
+
+class VirtualClock(Clock):
+    """Moves only when slept on. It starts at five o'clock today, so one seed gives one result."""
+
+    def __init__(self, now_s: float = 0.0) -> None:
+        self._now = now_s
+        self.start = RealClock().calendar().replace(hour=17, minute=0, second=0, microsecond=0)
+
+    def now(self) -> float:
+        return self._now
+
+    def sleep(self, seconds: float) -> None:
+        self._now += max(seconds, 0)
+
+    def calendar(self) -> datetime:
+        return self.start + timedelta(seconds=self._now)
