@@ -42,7 +42,9 @@ class Fluke917x(Source):
         self.link.send(f"SOUR:SPO {celsius:.2f}")
 
     def read_temperature(self) -> float:
-        return self._celsius(self._temperature_query)
+        if (celsius := self._celsius(self._temperature_query)) >= 1000:  # a 9173 does, at times
+            raise InstrumentError(f"it gave its temperature as {celsius:g} °C")
+        return celsius
 
     def read_output(self) -> bool:
         return self._flag("OUTP:STAT?")

@@ -4,11 +4,9 @@ from thermobench.bench.operator import Question
 from thermobench.inputs.plan import Probe
 from thermobench.metrology.budget import mean
 from thermobench_simulators.physics.probe import Drive
-from thermobench_simulators.physics.source import AMBIENT_C
 from thermobench_simulators.physics.world import World
 
 _TAKES_S = 15.0
-_ROOM = {"temperature_c": AMBIENT_C, "humidity_percent": 48.0, "pressure_kpa": 100.1}
 
 
 class SimulatedOperator:
@@ -46,7 +44,7 @@ class SimulatedOperator:
             case "ask-move":
                 world.loaded_in = figures["source"]
             case code if code.startswith("ask-room-"):
-                return _ROOM[code.removeprefix("ask-room-")]
+                return world.room()[code.removeprefix("ask-room-")]
         return 0 if self._question.answer == "number" else "yes"
 
     def _mean_reading(self, probe: Probe) -> float:

@@ -56,6 +56,14 @@ class SourceTruth(Model):
     cutout_c: Number | None = None
 
 
+class RoomTruth(Model):
+    """Each is a number, or [seconds, value] pairs joined by lines."""
+
+    temperature_c: Profile = Profile(22)
+    humidity_percent: Profile = Profile(48)
+    pressure_kpa: Profile = Profile(100.1)
+
+
 class Fault(Model):
     at_s: Limit
     target: Text
@@ -69,6 +77,7 @@ class Scenario(Model):
     equipment_errors: Literal["drawn", "none"] = "drawn"
     sensor: dict[Text, SensorTruth] = Field(default_factory=dict)
     source: dict[Text, SourceTruth] = Field(default_factory=dict)
+    room: RoomTruth = Field(default_factory=RoomTruth)
     fault: list[Fault] = Field(default_factory=list)
 
 

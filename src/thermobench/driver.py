@@ -2,18 +2,29 @@
 
 from thermobench.wire.errors import InstrumentError, Overload, WrongUnit
 from thermobench.wire.link import NUMBER, Link
-from thermobench.wire.roles import Channel, Driver, Readout, Source
+from thermobench.wire.roles import (
+    Channel,
+    Conditions,
+    Driver,
+    InsulationTester,
+    Readout,
+    RoomLogger,
+    Source,
+)
 from thermobench.wire.transports import Wire
 from thermobench.wording import info
 
 __all__ = [
     "NUMBER",
     "Channel",
+    "Conditions",
     "Driver",
     "InstrumentError",
+    "InsulationTester",
     "Link",
     "Overload",
     "Readout",
+    "RoomLogger",
     "Source",
     "Wire",
     "WrongUnit",

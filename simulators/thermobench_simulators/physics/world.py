@@ -49,6 +49,8 @@ class World:
         self._troubled = {fault.target for fault in scenario.fault}
         #: The source that the thermometers are in.
         self.loaded_in = plan.points[0].source_name
+        #: The sensor that the operator has connected to the insulation tester.
+        self.under_test: Probe | None = None
         #: The temperature of an element, by its time constant.
         start_c = self.sources[self.loaded_in].temperature_c
         self._lagging = {each.truth.time_constant_s: start_c for each in self.thermometers.values()}
@@ -82,6 +84,16 @@ class World:
             t = self.sources[self.loaded_in].temperature_c
             for tau, share in self._shares:
                 lagging[tau] += (t - lagging[tau]) * share
+
+    def room(self) -> dict[str, float]:
+        return {key: course.at(self.clock.now()) for key, course in self.scenario.room}
+
+    def insulation_megohm(self) -> float:
+        return (
+            self.thermometers[self.under_test].truth.insulation_megohm
+            if self.under_test
+            else math.inf
+        )
 
     def on_channel(self, readout: str, channel: int) -> Probe | None:
         return self._wiring.get((readout, channel))

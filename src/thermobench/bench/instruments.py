@@ -17,7 +17,12 @@ from thermobench.wire.link import Link
 from thermobench.wire.transports import Transport, Wire, transport_for
 from thermobench.wording import Notice, Refused, error, info, refuse_errors
 
-ROLES: dict[str, type] = {"source": roles.Source, "readout": roles.Readout}
+ROLES: dict[str, type] = {
+    "source": roles.Source,
+    "readout": roles.Readout,
+    "room": roles.RoomLogger,
+    "insulation": roles.InsulationTester,
+}
 #: Gives the transport to the instrument of a name. This is where a simulation stands in.
 Connector: TypeAlias = Callable[[str, Wire], Transport]
 _GREETINGS = 3

@@ -154,6 +154,11 @@ class Readout(Instrument):
         return self.resistance
 
 
+class InsulationTester(Instrument):
+    max_megohm: Positive | None = None
+    error_limit_percent: Limit | None = None
+
+
 def _is_curve(definition: dict[str, Any]) -> dict[str, Any]:
     curve(definition)
     return definition
@@ -191,6 +196,8 @@ class BenchFile(Model):
     source: dict[Text, Source] = Field(default_factory=dict)
     readout: dict[Text, Readout] = Field(default_factory=dict)
     reference: dict[Text, Reference] = Field(default_factory=dict)
+    room: dict[Text, Instrument] = Field(default_factory=dict)
+    insulation: dict[Text, InsulationTester] = Field(default_factory=dict)
     #: For how long to keep trying to reach an instrument that has gone.
     reconnect_min: Limit = 30.0
     #: A file of addresses to notify. They hold secrets, so only its name enters the journal.
@@ -208,7 +215,10 @@ class BenchFile(Model):
         return self
 
     def tables(self) -> dict[str, dict[str, Any]]:
-        return {"source": self.source, "readout": self.readout, "reference": self.reference}
+        return {
+            role: getattr(self, role)
+            for role in ("source", "readout", "reference", "room", "insulation")
+        }
 
     @cached_property
     def equipment(self) -> dict[str, Equipment]:

@@ -121,3 +121,29 @@ class Readout(Driver):
     @abstractmethod
     def read(self, channel: Channel) -> float:
         """A fresh reading of the selected channel, never a stored one. May raise Overload."""
+
+
+@dataclass(frozen=True)
+class Conditions:
+    temperature_c: float
+    humidity_percent: float
+    pressure_kpa: float | None = None
+
+
+class RoomLogger(Driver):
+    """Measures the room."""
+
+    @abstractmethod
+    def read_room(self) -> Conditions: ...
+
+
+class InsulationTester(Driver):
+    """Puts a high voltage on a sensor. The bench starts it only after the operator confirms."""
+
+    @abstractmethod
+    def read_insulation(self, label: str, volts: float, seconds: float) -> float:
+        """In MΩ, of the sensor that is connected. Off the top of the scale, that top."""
+
+    @abstractmethod
+    def switch_off(self) -> None:
+        """Take the voltage off, and confirm it. Called after each test, and at every ending."""

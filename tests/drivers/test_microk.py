@@ -1,0 +1,34 @@
+import pytest
+
+from stands import replaying
+from thermobench.driver import Channel, InstrumentError
+
+HELLO = r"""
+> *IDN?\r\n
+< Isothermal Technology,microK 400,07-P001,1.24\r
+"""
+
+
+def test_resistance_and_voltage():
+    exchange = r"""
+    > MEAS:FRES10:REF204? 125,1\r\n
+    < 1.0001234000E002\r
+    > MEAS:VOLT3?\r\n
+    < 1.23E-07\r
+    """
+    with replaying("isotech-microk", HELLO + exchange) as bridge:
+        bridge.identify()
+        assert bridge.read(Channel(10, "resistance", 124, 1)) == 100.01234
+        assert bridge.read(Channel(3, "voltage", 60, 1)) == pytest.approx(1.23e-4)
+
+
+@pytest.mark.parametrize("reply", ["100,0123", "OVER", "nan", "1_0", r"100.0\xb0", "100.0 100.1"])
+def test_what_is_not_a_number_is_an_error(reply):
+    exchange = rf"""
+    > MEAS:FRES1:REF204? 125,1\r\n
+    < {reply}\r
+    """
+    with replaying("isotech-microk", HELLO + exchange) as bridge:
+        bridge.identify()
+        with pytest.raises(InstrumentError, match="was answered with"):
+            bridge.read(Channel(1, "resistance", 124, 1))
