@@ -17,6 +17,10 @@ from thermobench_simulators.server import Server
 
 #: What a driver needs beyond its defaults; a source is a liquid bath unless it says otherwise.
 ENTRIES = {
+    "hart-1590": {"options": {"channels": [1, 2, 3], "sample_s": 2}},
+    "isotech-millik": {"options": {"scanners": 1, "thermistor_range": True}},
+    "iztech-mit8": {"options": {"units": {"1": "ohm", "2": "ohm", "3": "ohm"}}},
+    "keithley-2000": {"options": {"card": "2000-SCAN"}},
     "fluke-917x": {"kind": "dry-block"},
     "fluke-914x": {"kind": "dry-block"},
     "hart-9100": {"kind": "dry-block"},

@@ -2,6 +2,7 @@
 
 from thermobench.driver import Channel, Readout, Wire
 from thermobench_drivers import scpi
+from thermobench_drivers.readouts import millivolts
 
 #: The internal standard resistors' channels, by the highest resistance that each serves.
 _STANDARDS = ((3, 201), (20, 202), (70, 203), (280, 204), (float("inf"), 205))
@@ -39,7 +40,7 @@ class MicroK(Readout):
     def read(self, channel: Channel) -> float:
         takes_s = self.reading_s(channel)
         if channel.quantity == "voltage":
-            return 1000 * scpi.reading(self.link, f"MEAS:VOLT{channel.number}?", takes_s)
+            return millivolts(scpi.reading(self.link, f"MEAS:VOLT{channel.number}?", takes_s))
         standard = next(number for top, number in _STANDARDS if channel.highest <= top)
         settings = f"{round(channel.highest) + 1},{channel.current_ma:g}"
         return scpi.reading(

@@ -1,12 +1,14 @@
 """Keysight 34970A, 34972A and DAQ970A, with 34901A or 34902A multiplexers."""
 
+from collections.abc import Iterable
 from typing import Literal
 
-from thermobench.driver import Channel, Wire
+from thermobench.driver import Channel, InstrumentError, Wire
 from thermobench_drivers import scpi
-from thermobench_drivers.multimeter import Multimeter
+from thermobench_drivers.multimeter import Multimeter, card_problem
 
 _CHANNELS = {"34901A": 20, "34902A": 16}
+_SLOTS = (1, 2, 3)
 
 
 class Keysight34970A(Multimeter):
@@ -14,40 +16,36 @@ class Keysight34970A(Multimeter):
         card: Literal["34901A", "34902A"] = "34901A"
 
     models = "Keysight 34970A, 34972A, DAQ970A"
-    evidence = "the manuals and three public drivers; the currents are unconfirmed"
+    evidence = "the manuals and three public drivers; the currents and card names are unconfirmed"
     wire = Wire(flow="xon-xoff")
 
     def identify(self) -> str:
-        return scpi.identify(self.link, r"3497[02]A|DAQ97[03]A")[0]
+        identity = scpi.identify(self.link, r"3497[02]A|DAQ97[03]A")[0]
+        self._cards = {slot: self._card(slot) for slot in _SLOTS}
+        if self.options.card not in self._cards.values():
+            found = ", ".join(self._cards.values())
+            raise InstrumentError(f"it has no {self.options.card}; its slots hold {found}")
+        return identity
 
-    def prepare(self) -> None:
-        """A reset ends any scan, and leaves readings as bare numbers."""
-        for command in ("ABOR", "*RST", "*CLS"):
-            self.link.send(command)
-        self.link.query("*OPC?", r"\+?1", takes_s=2)
+    def _card(self, slot: int) -> str:
+        """A DAQM901A is wired as a 34901A is."""
+        name = self.link.query(f"SYST:CTYP? {slot}00", r"[^,]+, ?(\w+),[^,]*,[^,]*")[1]
+        return "nothing" if name == "0" else name.replace("DAQM", "34")
 
-    def channel_problem(self, channel: Channel) -> str | None:
-        # Four-wire, channel n takes its sense leads from the upper half of the card.
-        count = _CHANNELS[self.options.card] // (2 if channel.quantity == "resistance" else 1)
-        slot, number = divmod(channel.number, 100)
-        if slot in (1, 2, 3) and 1 <= number <= count:
-            return None
-        return f"a {self.options.card} in slot 1, 2 or 3 has 101 to {100 + count}, and so on"
+    def input_problem(self, channel: Channel) -> str | None:
+        return card_problem(channel, _SLOTS, self.options.card, _CHANNELS[self.options.card])
 
     def cancels_emf(self, channel: Channel) -> bool:
-        return True
+        return channel.quantity == "resistance"
 
-    def select(self, channel: Channel) -> None:
+    def settings(self, channel: Channel) -> Iterable[str]:
         """`CONF` wipes a channel's other settings, so it comes first."""
-        nplc = self.options.nplc
+        slot, nplc, top = channel.number // 100, self.options.nplc, self.range(channel)
+        if (card := self._cards[slot]) != self.options.card:  # another pairs its leads differently
+            raise InstrumentError(f"slot {slot} holds {card}, not a {self.options.card}")
         if channel.quantity == "resistance":
-            settings = (f"CONF:FRES {self.ohm_range(channel)}", f"FRES:NPLC {nplc}", "FRES:OCOM ON")
+            settings = (f"CONF:FRES {top:g}", f"FRES:NPLC {nplc}", "FRES:OCOM ON")
         else:
-            settings = ("CONF:VOLT:DC 0.1", f"VOLT:DC:NPLC {nplc}", "INP:IMP:AUTO ON")
-        for setting in settings:
-            self.link.send(f"{setting},(@{channel.number})")
-        self.link.send(f"ROUT:SCAN (@{channel.number})")
-        scpi.refuse_errors(self.link)
-
-    def read(self, channel: Channel) -> float:
-        return self.scaled(channel, scpi.reading(self.link, "READ?", self.reading_s(channel)))
+            settings = (f"CONF:VOLT:DC {top:g}", f"VOLT:DC:NPLC {nplc}", "INP:IMP:AUTO ON")
+        where = f"(@{channel.number})"
+        return [*(f"{setting},{where}" for setting in settings), f"ROUT:SCAN {where}"]

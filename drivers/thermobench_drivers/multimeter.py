@@ -1,12 +1,21 @@
 """What multimeters have in common: decade ranges, each with its own fixed current."""
 
+from abc import abstractmethod
+from collections.abc import Iterable
 from typing import Literal
 
-from thermobench.driver import Channel, Readout
+from thermobench.driver import Channel, InstrumentError, Readout
+from thermobench_drivers import scpi
+from thermobench_drivers.readouts import value_of
 
-#: Each range in ohms, with its current in mA. A range reads up to 120 % of its name.
+Terminals = Literal["front", "rear"]
+
+#: Each range in ohms, with its current in mA.
 _RANGES = {100: 1.0, 1000: 1.0, 10_000: 0.1}
+#: A range reads up to this much of its name.
+_OVER_RANGE = 1.2
 _MAINS_HZ = 50
+_READING = r"[+-]\d\.\d+E[+-]?\d\d"
 
 
 class Multimeter(Readout):
@@ -16,21 +25,116 @@ class Multimeter(Readout):
 
     quantities = ("resistance", "voltage")
     ohm_ranges = _RANGES
+    volt_ranges: tuple[float, ...] = (0.1, 1)
+    #: Integration times to a reading, with auto-zero.
+    passes = 2
+    #: What brings it to a known state, in which a reading is one bare number.
+    resets: tuple[str, ...] = ("ABOR", "*RST", "*CLS")
+
+    @abstractmethod
+    def settings(self, channel: Channel) -> Iterable[str]:
+        """The commands that set a channel up and switch to it."""
+
+    def confirm(self, channel: Channel) -> None:
+        """Raise unless it is still as `select` left it."""
+        scpi.refuse_errors(self.link)
+
+    def input_problem(self, channel: Channel) -> str | None:
+        return None if channel.number == 1 else "it has one input, which is channel 1"
+
+    def channel_problem(self, channel: Channel) -> str | None:
+        if channel.highest > self._top(channel):
+            return f"this driver reads up to {self._top(channel):g}, not {channel.highest:.0f}"
+        return self.input_problem(channel)
 
     def ohm_range(self, channel: Channel) -> int:
         """The lowest range that holds the sensor and does not drive it above its rated current."""
-        fitting = [ohms for ohms in self.ohm_ranges if channel.highest <= 1.2 * ohms]
+        fitting = [ohms for ohms in self.ohm_ranges if channel.highest <= _OVER_RANGE * ohms]
         gentle = [ohms for ohms in fitting if self.ohm_ranges[ohms] <= channel.current_ma]
         return (gentle or fitting or [max(self.ohm_ranges)])[0]
+
+    def range(self, channel: Channel) -> float:
+        """In ohms or volts."""
+        if channel.quantity == "resistance":
+            return self.ohm_range(channel)
+        fitting = (v for v in self.volt_ranges if channel.highest <= _OVER_RANGE * 1000 * v)
+        return next(fitting, self.volt_ranges[-1])
+
+    def _top(self, channel: Channel) -> float:
+        return self.scaled(channel, _OVER_RANGE * self.range(channel))
 
     def current_ma(self, channel: Channel) -> float:
         return self.ohm_ranges[self.ohm_range(channel)]
 
     def reading_s(self, channel: Channel) -> float:
-        """Auto-zero doubles the integration time, and offset compensation doubles it again."""
-        passes = 4 if channel.quantity == "resistance" and self.cancels_emf(channel) else 2
-        return float(passes * self.options.nplc / _MAINS_HZ)
+        """Offset compensation measures twice."""
+        times = 2 if channel.quantity == "resistance" and self.cancels_emf(channel) else 1
+        return float(times * self.passes * self.options.nplc / _MAINS_HZ)
+
+    def prepare(self) -> None:
+        for command in self.resets:
+            self.link.send(command)
+        self.link.query("*OPC?", r"\+?1", takes_s=2)
+
+    def select(self, channel: Channel) -> None:
+        for command in self.settings(channel):
+            self.link.send(command)
+        scpi.refuse_errors(self.link)
+
+    def read(self, channel: Channel) -> float:
+        """Settings that hold after a reading held during it, so that is when they are checked."""
+        reply = self.link.query("READ?", _READING, takes_s=self.reading_s(channel))
+        self.confirm(channel)
+        value = self.scaled(channel, value_of(self.link, reply))
+        if abs(value) > 1.01 * self._top(channel):
+            raise InstrumentError(f"{reply[0]} is beyond the range that was set")
+        return value
 
     @staticmethod
     def scaled(channel: Channel, value: float) -> float:
         return 1000 * value if channel.quantity == "voltage" else value
+
+
+class BenchMeter(Multimeter):
+    """Has one function at a time, and comes back from a power cut autoranging in volts."""
+
+    @staticmethod
+    def function(channel: Channel) -> str:
+        return "FRES" if channel.quantity == "resistance" else "VOLT:DC"
+
+    def range_command(self, channel: Channel) -> str:
+        return f"SENS:{self.function(channel)}:RANG"
+
+    def sense(self, channel: Channel) -> list[str]:
+        function = self.function(channel)
+        return [
+            f"SENS:FUNC '{function}'",
+            f"{self.range_command(channel)} {self.range(channel):g}",
+            f"SENS:{function}:NPLC {self.options.nplc}",
+        ]
+
+    def check_switch(self) -> None:
+        """Raise if its front/rear switch is known to be wrong."""
+
+    def confirm(self, channel: Channel) -> None:
+        function = self.link.query("SENS:FUNC?", r'"([A-Z:]+)"')[1]
+        is_kept = function.removesuffix(":DC") == self.function(channel).removesuffix(":DC")
+        if not is_kept or self.link.query(f"{self.range_command(channel)}:AUTO?", "[01]")[0] == "1":
+            raise InstrumentError("it has lost its settings")
+        self.check_switch()
+        super().confirm(channel)
+
+
+def require_terminals(wanted: str, *, is_front: bool) -> None:
+    if (found := "front" if is_front else "rear") != wanted:
+        raise InstrumentError(f"its input switch is at {found}; set it to {wanted}")
+
+
+def card_problem(channel: Channel, slots: Iterable[int], card: str, count: int) -> str | None:
+    """Four-wire, channel n takes its sense leads from the upper half of the card."""
+    count //= 2 if channel.quantity == "resistance" else 1
+    spans = [range(100 * slot + 1, 100 * slot + count + 1) for slot in slots]
+    if any(channel.number in span for span in spans):
+        return None
+    listed = ", ".join(f"{span[0]} to {span[-1]}" for span in spans)
+    return f"for {channel.quantity}, a {card} has channels {listed}"

@@ -32,3 +32,10 @@ def test_what_is_not_a_number_is_an_error(reply):
         bridge.identify()
         with pytest.raises(InstrumentError, match="was answered with"):
             bridge.read(Channel(1, "resistance", 124, 1))
+
+
+def test_millivolts_are_not_taken_for_volts():
+    with replaying("isotech-microk", HELLO + r"> MEAS:VOLT3?\r\n" + "\n" + r"< 4.096\r") as bridge:
+        bridge.identify()
+        with pytest.raises(InstrumentError, match="in volts"):
+            bridge.read(Channel(3, "voltage", 60, 1))

@@ -15,9 +15,13 @@ class Keysight34970A(Multimeter):
         self._setups: dict[int, Setup] = defaultdict(Setup)
         self._scan: list[int] = []
 
-    @command(r"ABOR")
-    def abort(self) -> None:
-        pass
+    @command(r"SYST:CTYP\? ([123])00")
+    def card(self, slot: str) -> str:
+        """A slot has a card if something is wired to it."""
+        channels = range(100 * int(slot), 100 * int(slot) + 100)
+        if any(self.world.on_channel(self.name, channel) for channel in channels):
+            return f"HEWLETT-PACKARD,{self.options.get('card', '34901A')},0,2.3"
+        return "HEWLETT-PACKARD,0,0,0"
 
     @command(rf"CONF:(FRES|VOLT:DC) ({NUMBER}),{_CHANNEL}")
     def configure(self, function: str, range_: str, channel: str) -> None:

@@ -1,0 +1,76 @@
+"""Fluke 1586A Super-DAQ. Each reading is one sweep of one channel, in ohms or volts."""
+
+from typing import Literal
+
+from thermobench.driver import NUMBER, Channel, InstrumentError, Readout, Wire
+from thermobench_drivers import scpi
+from thermobench_drivers.readouts import millivolts, polls, value_of
+
+_SWEEP_S = {"slow": 4.0, "medium": 1.0}
+_FUNCTIONS = {"resistance": "FRES", "voltage": "VOLT:DC"}
+_NO_DATA = 9.91e37
+_MAX_OLD_SWEEPS = 20
+
+
+class Fluke1586A(Readout):
+    class Options(Readout.Options):
+        module: Literal["internal", "DAQ-STAQ"] = "internal"
+        rate: Literal["slow", "medium"] = "slow"
+
+    models = "Fluke 1586A"
+    evidence = "two public drivers; its function names, rates and no-data code are unconfirmed"
+    wire = Wire(terminator="\r\n")
+    quantities = ("resistance", "voltage")
+
+    def identify(self) -> str:
+        return scpi.identify(self.link, "1586A")[0]
+
+    def prepare(self) -> None:
+        for command in ("ABOR", "*RST"):
+            self.link.send(command)
+
+    def channel_problem(self, channel: Channel) -> str | None:
+        # In the internal module, a four-wire channel n takes n + 10 too.
+        is_paired = channel.quantity == "resistance" and self.options.module == "internal"
+        count = 10 if is_paired else 20
+        slot, number = divmod(channel.number, 100)
+        if channel.number == 1 or (slot in (1, 2) and 1 <= number <= count):
+            return None
+        return f"its channels are 1 (the front), 101 to {100 + count} and 201 to {200 + count}"
+
+    def reading_s(self, channel: Channel) -> float:
+        return _SWEEP_S[self.options.rate]
+
+    def select(self, channel: Channel) -> None:
+        where = f"(@{channel.number})"
+        rate = "SLOW" if self.options.rate == "slow" else "MED"
+        function = _FUNCTIONS[channel.quantity]
+        for command in ("*CLS", f"CONF:{function} {where}", f"ROUT:SCAN {where}", f"RATE {rate}"):
+            self.link.send(command)
+        self.link.send("TRIG:COUN 1")
+        scpi.refuse_errors(self.link)
+
+    def _has_sweep(self) -> bool:
+        return bool(int(self.link.query("STAT:OPER?", r"\+?\d+")[0]) & 16)
+
+    def _discard_sweeps(self) -> None:
+        """It hands over the oldest sweep first, and a sweep does not name its channel."""
+        for _ in range(_MAX_OLD_SWEEPS):
+            if float(self.link.query("DATA:READ?", rf"({NUMBER})(,{NUMBER})*")[1]) == _NO_DATA:
+                self._has_sweep()  # clears the flag
+                return
+        raise InstrumentError("its memory of earlier sweeps does not empty")
+
+    def read(self, channel: Channel) -> float:
+        self._discard_sweeps()
+        self.link.send("INIT")
+        takes_s = self.reading_s(channel)
+        for _ in polls(self.link, takes_s / 4, takes_s, "it did not finish a sweep"):
+            if self._has_sweep():
+                break
+        reply = self.link.query("DATA:READ?", NUMBER)
+        function = "FRES" if channel.quantity == "resistance" else "VOLT(:DC)?"
+        self.link.query("CONF?", rf'"?{function}("| .*)?')
+        self.link.query("ROUT:SCAN?", rf"(\(@)?{channel.number}\)?")
+        value = value_of(self.link, reply)
+        return millivolts(value) if channel.quantity == "voltage" else value

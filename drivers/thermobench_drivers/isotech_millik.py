@@ -1,0 +1,100 @@
+"""Isotech milliK, with or without millisKanners. It ignores a bad setting without a word."""
+
+import math
+from typing import Literal
+
+from thermobench.driver import NUMBER, Channel, InstrumentError, Overload, Readout, Wire
+from thermobench_drivers.readouts import millivolts, value_of
+
+_METER = r"Isothermal Technology,milliK,[^,]+,[^,]+"
+_SCANNER = r"Isothermal Technology,millisKanner,[^,]+,[^,]+"
+_RANGES_OHM = (115, 460, 500_000)
+_PRT_OHM = 460
+
+
+class MilliK(Readout):
+    class Options(Readout.Options):
+        scanners: Literal[0, 1, 2, 3, 4] = 0
+        #: Allows the 500 kΩ range, whose 2 µA and accuracy are not those of the PRT ranges.
+        thermistor_range: bool = False
+
+    models = "Isotech milliK, with millisKanner"
+    evidence = "the manual and a public driver; the form and unit of a reading are unconfirmed"
+    wire = Wire(terminator="\r")
+    quantities = ("resistance", "voltage")
+
+    def identify(self) -> str:
+        """`*IDN?` may be answered by a scanner, but the list of the chain ends with the meter."""
+        identity = self.link.synchronise("MILL:LIST?", _METER)[0]
+        self._check_chain()
+        return identity
+
+    def _check_chain(self) -> None:
+        """Asked for a channel that is not there, it would measure the previous one again."""
+        line, count = self.link.query("MILL:LIST?", f"{_SCANNER}|{_METER}")[0], 0
+        while ",millisKanner," in line and count <= 4:
+            line, count = self.link.listen(), count + 1
+        if ",milliK," not in line:
+            raise InstrumentError(f"its list of devices ends with {line!r:.80}")
+        if count != self.options.scanners:
+            raise InstrumentError(
+                f"it has {count} scanners, and its options say {self.options.scanners}"
+            )
+
+    def prepare(self) -> None:
+        self.link.send("MILLIK:REMOTE")
+
+    def channel_problem(self, channel: Channel) -> str | None:
+        scanners = self.options.scanners
+        scanner, number = divmod(channel.number, 10)
+        if not scanners and channel.number not in (1, 2):
+            return "with no scanners in its options, its inputs are 1 and 2"
+        if scanners and channel.number != 1 and not (1 <= scanner <= scanners and number <= 7):
+            spans = ", ".join(f"{n}0 to {n}7" for n in range(1, scanners + 1))
+            return f"input 2 feeds the scanners, which leaves 1, {spans}"
+        if channel.highest > _PRT_OHM and not self.options.thermistor_range:
+            return f"above {_PRT_OHM} Ω it needs the thermistor range, which its options must allow"
+        return None
+
+    def current_ma(self, channel: Channel) -> float:
+        return 1.0 if channel.highest <= _PRT_OHM else 0.002
+
+    def cancels_emf(self, channel: Channel) -> bool:
+        return channel.quantity == "resistance" and channel.highest <= _PRT_OHM
+
+    def reading_s(self, channel: Channel) -> float:
+        return 0.6
+
+    @staticmethod
+    def _settings(channel: Channel) -> str:
+        if channel.quantity == "voltage":
+            rest = ["FUNCTION VOLTAGE", "PROBE NONE", "RJC NONE"]
+        else:
+            range_ = f"RESISTANCE:RANGE {math.ceil(channel.highest)}"
+            rest = ["FUNCTION RESISTANCE", range_, "RESISTANCE:WIRES 4", "CURRENT NORMAL"]
+        return ";".join(f"SENSE:{each}" for each in (f"CHANNEL {channel.number}", *rest))
+
+    def select(self, channel: Channel) -> None:
+        self.link.send(self._settings(channel))
+
+    def read(self, channel: Channel) -> float:
+        """The settings go with every reading, so a power cut cannot come between them."""
+        if channel.quantity == "voltage":
+            self.prepare()  # it measures volts only in remote mode
+        command = f"{self._settings(channel)};READ?"
+        reply = self.link.query(command, NUMBER, takes_s=self.reading_s(channel))
+        if channel.number >= 10:
+            self._check_chain()
+        if channel.quantity == "voltage":
+            return millivolts(value_of(self.link, reply))
+        self.link.query("SENS:RES:WIR?", "4")
+        top, asked = self.link.number("SENS:RES:RANG?"), math.ceil(channel.highest)
+        if _range(top) != _range(asked):
+            raise InstrumentError(f"its range is {top:g} Ω, which is not the one for {asked} Ω")
+        if (ohms := value_of(self.link, reply)) > 1.05 * _range(top):
+            raise Overload
+        return ohms
+
+
+def _range(ohms: float) -> int:
+    return next((top for top in _RANGES_OHM if ohms <= top), _RANGES_OHM[-1])

@@ -1,0 +1,70 @@
+"""IzTech МИТ 8. It takes no commands, and sends each channel's result as it has one."""
+
+import re
+from collections.abc import Collection
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from thermobench.driver import Channel, InstrumentError, Overload, Wire
+from thermobench_drivers.readouts import FreeRunning, value_of
+
+#: The last letter may be a code for the unit, but nobody has published which is which.
+_RECORD = re.compile(r"(?P<channel>[1-8]):(?P<value>[+-]?\d+\.\d+E[+-]\d\d?)[A-Za-z]", re.ASCII)
+_NO_DATA = -1e6
+_UNITS = {"resistance": "ohm", "voltage": "mV"}
+
+
+class Mit8(FreeRunning):
+    class Options(FreeRunning.Options):
+        #: Every channel that is enabled on the panel, with the unit that it shows there.
+        units: Annotated[dict[int, Literal["ohm", "mV"]], Field(min_length=1)]
+
+    models = "IzTech МИТ 8 (experimental)"
+    evidence = "two public parsers of its stream in °C; no manual, and no capture in ohms or mV"
+    wire = Wire(reply_end=r"[ \r\n]")
+    quantities = ("resistance", "voltage")
+    inputs = range(1, 9)
+
+    @property
+    def enabled(self) -> Collection[int]:
+        return set(self.options.units)
+
+    def identify(self) -> str:
+        """It has no name to give, so it is known by the form of its records."""
+        self._skip_old()
+        self._record()
+        return "IzTech MIT 8"
+
+    def channel_problem(self, channel: Channel) -> str | None:
+        if problem := super().channel_problem(channel):
+            return problem
+        if (unit := self.options.units[channel.number]) != _UNITS[channel.quantity]:
+            return f"its options say that this channel shows {unit}"
+        return None
+
+    def cancels_emf(self, channel: Channel) -> bool:
+        return channel.quantity == "resistance"
+
+    def _listen(self) -> str:
+        return self.link.listen(takes_s=len(self.enabled) * self.options.sample_s)
+
+    def _skip_old(self) -> None:
+        """Drop what sat in a buffer, the record under way, and any that were held up behind it."""
+        self.link.drain()
+        self._listen()
+        self.link.drain()
+
+    def _record(self) -> re.Match[str]:
+        if record := _RECORD.fullmatch(text := self._listen()):
+            return record
+        raise InstrumentError(f"it sent {text!r:.80}, which is not a record of a MIT 8")
+
+    def read(self, channel: Channel) -> float:
+        self._skip_old()
+        for _ in range(2 * len(self.inputs)):
+            if int((record := self._record())["channel"]) == channel.number:
+                if (value := value_of(self.link, record, "value")) == _NO_DATA:
+                    raise Overload
+                return value
+        raise InstrumentError(f"it sends nothing for channel {channel.number}; enable it")

@@ -1,0 +1,94 @@
+"""What readouts of several makes have in common."""
+
+import re
+from abc import abstractmethod
+from collections.abc import Collection, Iterator
+from typing import Annotated
+
+from pydantic import Field
+
+from thermobench.driver import Channel, InstrumentError, Link, Overload, Readout
+
+Seconds = Annotated[float, Field(ge=1, le=60)]
+Channels = Annotated[tuple[int, ...], Field(min_length=1)]
+
+_OVERLOAD = 1e30
+#: No thermocouple gives this much.
+_MAX_VOLTS = 0.2
+
+
+def value_of(link: Link, reply: re.Match[str], group: int | str = 0) -> float:
+    """The number in a reply, which the journal gets as the raw one whatever was asked since."""
+    link.reply = reply.string
+    if abs(value := float(reply[group])) > _OVERLOAD:
+        raise Overload
+    return value
+
+
+def millivolts(volts: float) -> float:
+    if abs(volts) > _MAX_VOLTS:
+        raise InstrumentError(f"it sent {volts:g}, which cannot be a thermocouple's EMF in volts")
+    return 1000 * volts
+
+
+def polls(link: Link, every_s: float, due_s: float, complaint: str) -> Iterator[None]:
+    """A pause before each turn of a loop, and an error once what it waits for is long overdue."""
+    for _ in range(round((2 * due_s + 2) / every_s)):
+        link.wait(every_s)
+        yield
+    raise InstrumentError(complaint)
+
+
+class FreeRunning(Readout):
+    """Goes round the channels that are enabled on its panel, and cannot be triggered."""
+
+    class Options(Readout.Options):
+        #: The time for one result of one channel.
+        sample_s: Seconds = 2
+        #: The current as set on the panel, where it is the same for every channel.
+        current_ma: Annotated[float, Field(gt=0, le=20)] | None = None
+
+    inputs: range
+
+    @property
+    def enabled(self) -> Collection[int]:
+        return set(self.options.channels)
+
+    def channel_problem(self, channel: Channel) -> str | None:
+        if channel.number not in self.inputs:
+            return f"its channels are {self.inputs[0]} to {self.inputs[-1]}"
+        if channel.number not in self.enabled:
+            return f"its options name only channels {sorted(self.enabled)} as enabled on its panel"
+        return None
+
+    def current_ma(self, channel: Channel) -> float | None:
+        declared: float | None = self.options.current_ma
+        return declared
+
+    def cancels_emf(self, channel: Channel) -> bool:
+        return True
+
+    def reading_s(self, channel: Channel) -> float:
+        """Once round the channels, after the result that is under way."""
+        return float((len(self.enabled) + 1) * self.options.sample_s)
+
+    def select(self, channel: Channel) -> None:
+        """The panel decides what is measured."""
+
+
+class Polled(FreeRunning):
+    """Keeps its latest result, and tells when there is a new one."""
+
+    def turns(self, channel: Channel) -> Iterator[None]:
+        """Often enough to miss no result, for as long as the channel's may take."""
+        complaint = f"no new result came from channel {channel.number}; enable it on the panel"
+        return polls(self.link, self.options.sample_s / 4, self.reading_s(channel), complaint)
+
+    @abstractmethod
+    def results(self, channel: Channel) -> Iterator[re.Match[str]]:
+        """Each result that ends from now on, with a group named `channel`. It ends by raising."""
+
+    def fresh(self, channel: Channel) -> re.Match[str]:
+        results = self.results(channel)
+        next(results)  # it was begun before it was asked for
+        return next(each for each in results if int(each["channel"]) == channel.number)

@@ -1,0 +1,90 @@
+"""Keysight meters with no scanner. On RS-232 the older two give no reading in local mode."""
+
+from thermobench_simulators.dialects.base import NUMBER, command
+from thermobench_simulators.dialects.multimeter import SWITCH, BenchMeter, is_on
+
+
+class _SerialMeter(BenchMeter):
+    def power_up(self) -> None:
+        super().power_up()
+        self.is_remote = False
+
+    @command(r"SYST:(REM|RWL|LOC)")
+    def control(self, mode: str) -> None:
+        self.is_remote = mode != "LOC"
+
+    def read(self) -> str | None:
+        if self.is_remote:
+            return super().read()
+        self.refuse('+550,"Command not allowed in local"')
+        return None
+
+
+class Keysight34401A(_SerialMeter):
+    identity = "HEWLETT-PACKARD,34401A,0,11-5-2"
+
+    @command(r"ROUT:TERM\?")
+    def terminals(self) -> str:
+        return "FRON" if self.at_front else "REAR"
+
+    @command(r"(?:ZERO|INP:IMP):AUTO (?:ON|OFF|1|0)")
+    def front_end(self) -> None:
+        pass
+
+
+class Keysight3446xA(BenchMeter):
+    reply_end = "\n"
+
+    def power_up(self) -> None:
+        super().power_up()
+        model = self.options.get("model", "34465A")
+        self.identity = f"Keysight Technologies,{model},MY54506462,A.02.14-02.40-02.14-00.49-03-01"
+        self.can_compensate = model == "34465A"
+
+    @command(r"VOLT(?::DC)?:(?:ZERO|IMP):AUTO (?:ON|OFF|1|0)")
+    def front_end(self) -> None:
+        pass
+
+
+class Keysight34420A(_SerialMeter):
+    """It starts with its filter on, and drives 10 mA on the 100 Ω range."""
+
+    identity = "HEWLETT-PACKARD,34420A,0,10.0-5.0-3.0"
+    nplcs = (0.02, 0.2, 1, 2, 10, 20, 100, 200)
+    can_compensate = True
+
+    def reset(self) -> None:
+        super().reset()
+        self._input, self._is_low_power = 1, False
+        self._volt_ranges: dict[int, float] = {}
+        self.filter("ON")
+
+    def current_ma(self, range_: float) -> float:
+        normal_ma = min(10, 1000 / range_)
+        return normal_ma / 10 if self._is_low_power else normal_ma
+
+    def connected(self) -> int:
+        self.setups["VOLT"].range = self._volt_ranges.get(self._input)
+        return self._input if self.function == "VOLT" else 1
+
+    @command(r"ROUT:TERM FRON([12])")
+    def choose_input(self, number: str) -> None:
+        self._input = int(number)
+
+    @command(rf"SENS([12]):VOLT:DC:RANG ({NUMBER})")
+    def input_range(self, number: str, range_: str) -> None:
+        """The prefix does not switch the input."""
+        self._volt_ranges[int(number)] = float(range_)
+
+    @command(r"SENS([12]):VOLT:DC:RANG:AUTO\?")
+    def input_autorange(self, number: str) -> str:
+        return "0" if int(number) in self._volt_ranges else "1"
+
+    @command(rf"FRES:POW:LIM {SWITCH}")
+    def low_power(self, state: str) -> None:
+        self._is_low_power = is_on(state)
+
+    @command(rf"INP:FILT:STAT {SWITCH}")
+    def filter(self, state: str) -> None:
+        for setup in self.setups.values():
+            setup.filters = is_on(state)
