@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from random import Random
 
+import numpy as np
+
 from thermobench.inputs.bench import Accuracy, Reference, Source
 from thermobench.inputs.model import Profile
 from thermobench.inputs.plan import Probe, Sensor
-from thermobench.metrology.curves import Curve, rough_signal
+from thermobench.metrology.curves import MARGIN_C, Curve
 from thermobench_simulators.physics.source import AMBIENT_C
 from thermobench_simulators.scenario import SensorTruth
 
@@ -22,13 +24,16 @@ class Drive:
     cancels_emf: bool
 
 
+@lru_cache(maxsize=64)
 def _fast(curve: Curve) -> Callable[[float], float]:
-    """The curve between points 0.25 °C apart, which is within 3 µK of it and far quicker."""
-    node = lru_cache(maxsize=4096)(lambda index: rough_signal(curve, index / 4))
+    """Straight lines between points 0.25 °C apart: within 0.02 mK of it, and far quicker."""
+    t = np.arange(curve.range_c[0] - MARGIN_C, curve.range_c[1] + MARGIN_C, 0.25)
+    lowest_c, nodes = float(t[0]), curve.signal(t).tolist()
 
     def signal(t: float) -> float:
-        index = math.floor(4 * t)
-        return float(node(index) + (4 * t - index) * (node(index + 1) - node(index)))
+        place = 4 * (t - lowest_c)
+        index = min(max(math.floor(place), 0), len(nodes) - 2)
+        return float(nodes[index] + (place - index) * (nodes[index + 1] - nodes[index]))
 
     return signal
 

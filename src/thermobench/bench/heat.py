@@ -60,7 +60,6 @@ class Watch:
     def start_afresh(self) -> None:
         self.own = Course(self.target_c, self.heater.entry.habits)
         self.reference = Course(self.target_c, self.heater.entry.habits)
-        self._gaps = self._vigil.gaps
         self._reference_at = -POLL_S
 
     def command(self, driver: Source) -> None:
@@ -71,8 +70,8 @@ class Watch:
         self.heater.set(driver, self.target_c)
         self.heater.switch(driver, on=True)
 
-    def is_due(self) -> bool:
-        is_stale = self._vigil.clock.now() - self._polled_at >= POLL_S
+    def is_due(self, after_s: float = POLL_S) -> bool:
+        is_stale = self._vigil.clock.now() - self._polled_at >= after_s
         return is_stale and not self.heater.instrument.driver.by_hand
 
     def poll(self, driver: Source) -> None:
@@ -152,9 +151,9 @@ class Heat:
         self.watch = watch
         return watch
 
-    def attend(self) -> None:
+    def attend(self, *, now: bool = False) -> None:
         """Poll the source if that is due, waiting for it if it has gone."""
-        if (watch := self.watch) and watch.is_due():
+        if (watch := self.watch) and watch.is_due(0 if now else POLL_S):
             self._vigil.persist(watch.heater.instrument, watch.poll)
 
     def glance(self) -> None:

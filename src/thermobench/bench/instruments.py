@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from typing import Generic, TypeAlias, TypeVar
 
 from thermobench import plugins
@@ -54,6 +55,7 @@ def real_connector(bench: BenchFile) -> Connector:
     return lambda name, wire: transport_for(bench.instruments[name].address, wire)
 
 
+@lru_cache(maxsize=4096)
 def channel_of(probe: Probe, hottest_c: float) -> roles.Channel:
     """With room for a sensor that is well out of tolerance, which must not read as open."""
     highest = 1.1 * abs(rough_signal(probe.curve, hottest_c + 5)) + probe.lead_ohm

@@ -1,17 +1,15 @@
 """Takes one result from one channel, and doubts it before anyone relies on it."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import Decimal
-from statistics import median
 from typing import Literal
 
+from thermobench.bench.doubts import FreezeWatch, Result, wild_one
 from thermobench.bench.instruments import Instrument, channel_of
 from thermobench.bench.vigil import Vigil
-from thermobench.inputs.bench import Accuracy
 from thermobench.inputs.plan import Probe
-from thermobench.metrology.budget import mean, spread
+from thermobench.metrology.budget import mean
 from thermobench.wire.errors import Frozen, InstrumentError, Overload, Unreachable
 from thermobench.wire.roles import Channel, Readout
 from thermobench.wording import Notice, info
@@ -30,44 +28,12 @@ class Occasion:
     cycle: int | None = None
 
 
-@dataclass(frozen=True)
-class Result:
-    time_s: float
-    #: The mean of the readings, in ohms or millivolts.
-    signal: float
-    #: The readings' numbers in the journal.
-    readings: list[int]
-
-
 class BadSignal(Exception):
     """The readout works, but this channel gives nothing that can be used."""
 
     def __init__(self, probe: Probe, cause: Notice) -> None:
         self.probe = probe
         self.cause = cause
-
-
-def _step(value: float, accuracy: Accuracy) -> float:
-    """The readout's last digit: as stated, or as the value shows it if that is coarser."""
-    return max(2 * accuracy.resolution, 10.0 ** int(Decimal(repr(value)).as_tuple().exponent))
-
-
-def repeats_allowed(value: float, accuracy: Accuracy) -> float:
-    """How many equal readings in a row chance could give. Where noise is hidden, any number."""
-    if 2 * (step := _step(value, accuracy)) > accuracy.repeatability:
-        return math.inf
-    chance_of_each = step / (2 * accuracy.repeatability)
-    return max(4, math.ceil(math.log(1e-5) / math.log(chance_of_each)))
-
-
-def wild_one(values: Sequence[float], accuracy: Accuracy) -> float | None:
-    """A reading that stands apart both from the stated noise and from its fellows' scatter."""
-    if len(values) < 4:
-        return None
-    centre = median(values)
-    *others, farthest = sorted(values, key=lambda value: abs(value - centre))
-    noise = 6 * accuracy.repeatability + 2 * min(_step(value, accuracy) for value in values)
-    return farthest if abs(farthest - centre) > max(noise, 4 * spread(others)) else None
 
 
 class Meter:
@@ -77,14 +43,10 @@ class Meter:
         self.readouts = readouts
         self._vigil = vigil
         self._count = count
-        #: For each probe, its latest value and how many times running it has come.
-        self._runs: dict[Probe, tuple[float, int]] = {}
+        self._freezes = {name: FreezeWatch() for name in readouts}
 
     def is_by_hand(self, probe: Probe) -> bool:
         return self.readouts[probe.readout].driver.by_hand
-
-    def unchanged_for(self, probe: Probe) -> int:
-        return self._runs.get(probe, (0.0, 0))[1]
 
     def result(self, probe: Probe, occasion: Occasion, *, patient: bool = True) -> Result:
         """A doubtful result is recorded with its cause, and measured again."""
@@ -126,9 +88,9 @@ class Meter:
         self, driver: Readout, probe: Probe, channel: Channel, occasion: Occasion
     ) -> dict[int, float]:
         """A person types the mean, as in a file of readings."""
-        taken = {}
+        taken, freeze = {}, self._freezes[probe.readout]
         driver.select(channel)
-        for _ in range(1 if driver.by_hand else self._count):
+        for _ in range(self._count):
             try:
                 value = driver.read(channel)
             except Overload:
@@ -145,15 +107,8 @@ class Meter:
             )
             taken[seq] = value if math.isfinite(value) else math.inf
             self._vigil.beat(2 * driver.reading_s(channel))
-            if probe.wiring_fault(taken[seq]):
-                break
-            if not driver.by_hand:
-                self._refuse_frozen(probe, value)
+            if driver.by_hand or probe.wiring_fault(taken[seq]):
+                return taken
+            freeze.see_reading(probe, value)
+        freeze.see_result(probe, list(taken.values()))
         return taken
-
-    def _refuse_frozen(self, probe: Probe, value: float) -> None:
-        last, times = self._runs.get(probe, (math.nan, 0))
-        times = times + 1 if value == last else 1
-        self._runs[probe] = value, times
-        if times > 4 and times > repeats_allowed(value, probe.accuracy):
-            raise Frozen(f"{probe.label} read exactly {value!r} {times} times running")

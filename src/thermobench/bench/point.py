@@ -1,12 +1,14 @@
 """One point: the approach, the wait, and the reference–sensors–reference cycles."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
+from thermobench.bench.doubts import Result, channels_alike
 from thermobench.bench.heat import Heat, Watch
-from thermobench.bench.meter import BadSignal, Meter, Occasion, Result
+from thermobench.bench.meter import BadSignal, Meter, Occasion
 from thermobench.bench.schedule import Schedule
 from thermobench.bench.stability import Window
 from thermobench.bench.vigil import Stopped, Vigil
@@ -53,7 +55,6 @@ class PointRun:
         self._strikes: Counter[Probe] = Counter()
         self._bad_since: dict[Probe, float] = {}
         self._reference_c: float | None = None
-        self._own_at_last_change_c: float | None = None
         self._arrived_at: float | None = None
         self._waited_for_sensors_s = 0.0
         self._start_afresh()
@@ -91,7 +92,7 @@ class PointRun:
         point = self._point
         hottest_c = point.setpoint_c + point.source.habits.band_c
         if not self._is_in_band():
-            hottest_c = max(self._schedule.hottest_c, self._watch.own.latest_c or 0)
+            hottest_c = max(self._schedule.hottest_c, math.ceil(self._watch.own.latest_c or 0))
         return Occasion(point.number, "measuring" if cycle else "settling", hottest_c, cycle)
 
     def _celsius(self, probe: Probe, result: Result) -> float:
@@ -110,23 +111,8 @@ class PointRun:
         self._bad_since.pop(probe, None)
         if probe is self._reference:
             self._reference_c = self._celsius(probe, result)
-            self._refuse_frozen_reference()
             self._watch.see_reference(self._reference_c)
         return result
-
-    def _refuse_frozen_reference(self) -> None:
-        """For a readout too coarse to show its noise: the source has moved, and it has not."""
-        own_c, since_c = self._watch.own.latest_c, self._own_at_last_change_c
-        is_unchanged = (
-            self._meter.unchanged_for(self._reference) > self._plan.job.readings_per_result
-        )
-        if not is_unchanged or own_c is None or since_c is None:
-            self._own_at_last_change_c = own_c
-        elif abs(own_c - since_c) > 2 * self._point.source.habits.band_c:
-            self._own_at_last_change_c = own_c
-            detail = "the reference stood still while the source moved"
-            self._meter.readouts[self._reference.readout].disconnect()
-            self._vigil.gap(info("frozen", name=self._reference.readout, detail=detail))
 
     def _note_bad(self, bad: BadSignal) -> None:
         now_s = self._vigil.watched_s()
@@ -179,11 +165,8 @@ class PointRun:
             if is_steady and not waiting:
                 return
             self._check_timeout()
-            until = began + (
-                _SWEEP_BY_HAND_S if by_hand and self._watch.own.is_near() else _SWEEP_S
-            )
-            if by_hand and self._watch.own.latest_c is None:
-                until = began + _SWEEP_BY_HAND_S
+            is_there = self._watch.own.is_near() or self._watch.own.latest_c is None
+            until = began + (_SWEEP_BY_HAND_S if by_hand and is_there else _SWEEP_S)
             while (left_s := until - self._vigil.clock.now()) > 1e-6:
                 self._vigil.pause(min(left_s, _SWEEP_S))
                 self._heat.attend()
@@ -268,6 +251,10 @@ class PointRun:
         except BadSignal as bad:
             doubts = {bad.probe: bad.cause}
         else:
+            self._heat.attend(now=True)
+            if self._gaps != self._vigil.gaps:
+                return {}
+            self._refuse_one_input(results)
             doubts = self._moved(results)
         for probe, cause in doubts.items():
             setpoint_c = self._point.setpoint_c
@@ -280,6 +267,14 @@ class PointRun:
         if doubts:
             self._check_timeout()
         return {} if doubts else results
+
+    def _refuse_one_input(self, results: dict[Probe, list[Result]]) -> None:
+        *_, before, after = results[self._reference]
+        between: dict[Probe, Result] = {sensor: results[sensor][-1] for sensor in self._sensors}
+        if alike := channels_alike(self._point, before, between, after):
+            if alike.severity == "error":
+                raise Stopped(alike)
+            self._vigil.journal.note(alike)
 
     def _moved(self, results: dict[Probe, list[Result]]) -> dict[Probe, Notice]:
         """Those that moved too far during the cycles, or since they were found stable."""

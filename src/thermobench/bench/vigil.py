@@ -88,12 +88,12 @@ class Vigil:
                 value = instrument.attempt(action)
                 break
             except InstrumentError as failure:
-                since = since if failures else self.watched_s()
                 was_away |= failures > 0 or isinstance(failure, Frozen)
                 if failure.code != last_code:
                     self.journal.note(instrument.fault(failure))
                 last_code, detail = failure.code, str(failure)
             self.beat()
+            since = since if failures else self.watched_s()
             if failures and self.watched_s() - since > self._patience_s + 4 * self.clock.slack_s:
                 raise Stopped(error("instrument-lost", name=instrument.name, detail=detail))
             self.meanwhile(instrument.name)

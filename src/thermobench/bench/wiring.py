@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
+from thermobench.bench.doubts import Result, channels_alike
 from thermobench.bench.meter import BadSignal, Occasion
 from thermobench.bench.point import BAD_SIGNAL_S
 from thermobench.bench.rig import Rig
 from thermobench.bench.vigil import Stopped
 from thermobench.inputs.plan import Plan, Point, Probe, Sensor
-from thermobench.metrology.budget import spread
-from thermobench.metrology.curves import rough_signal, rough_temperature
-from thermobench.wording import error, warning
+from thermobench.wording import error
 
 
 def check_wiring(plan: Plan, point: Point, sensors: Sequence[Sensor], rig: Rig) -> None:
@@ -22,37 +21,24 @@ def check_wiring(plan: Plan, point: Point, sensors: Sequence[Sensor], rig: Rig) 
         return
     # The source may be hot from other work.
     occasion = Occasion(point.number, "settling", point.source.range_c[1])
-    signals = {reference: _reference_signal(reference, occasion, rig)}
+    before = _reference_result(reference, occasion, rig)
+    results: dict[Probe, Result] = {}
     for sensor in sensors:
         if not rig.meter.is_by_hand(sensor):
             with suppress(BadSignal):  # which is recorded; it has until the first point to mend
-                signals[sensor] = rig.meter.result(sensor, occasion).signal
-    t = rough_temperature(reference.curve, signals[reference])
-    for name in rig.meter.readouts:
-        _refuse_one_input(name, {p: s for p, s in signals.items() if p.readout == name}, t, rig)
+                results[sensor] = rig.meter.result(sensor, occasion)
+    after = _reference_result(reference, occasion, rig)
+    if (alike := channels_alike(point, before, results, after)) and alike.severity == "error":
+        raise Stopped(alike)
 
 
-def _reference_signal(reference: Probe, occasion: Occasion, rig: Rig) -> float:
+def _reference_result(reference: Probe, occasion: Occasion, rig: Rig) -> Result:
     since = rig.vigil.watched_s()
     while True:
         try:
-            return rig.meter.result(reference, occasion).signal
+            return rig.meter.result(reference, occasion)
         except BadSignal as bad:
             if rig.vigil.watched_s() - since >= BAD_SIGNAL_S:
                 cause = bad.cause.stored()
                 raise Stopped(error("bad-reference", name=reference.label, cause=cause)) from None
         rig.vigil.pause(20)
-
-
-def _refuse_one_input(readout: str, signals: dict[Probe, float], t: float, rig: Rig) -> None:
-    """A scanner that is bypassed, as by a front/rear switch, gives one input on every channel."""
-    if len(signals) < 3 or any(probe.curve.unit != "Ω" for probe in signals):
-        return
-    accuracy = next(iter(signals)).accuracy
-    noise = 3 * accuracy.repeatability + 2 * accuracy.resolution
-    if spread(list(signals.values())) > noise:
-        return
-    expected = [rough_signal(probe.curve, t) + probe.lead_ohm for probe in signals]
-    if spread(expected) > 10 * noise:
-        raise Stopped(error("channels-alike", name=readout))
-    rig.journal.note(warning("channels-alike", name=readout))

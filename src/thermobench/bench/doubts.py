@@ -1,0 +1,114 @@
+"""Readings that look plausible and are wrong: a wild one, a frozen value, a bypassed scanner."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from statistics import median
+
+import numpy as np
+
+from thermobench.inputs.bench import Accuracy
+from thermobench.inputs.plan import Point, Probe
+from thermobench.metrology.budget import mean, spread
+from thermobench.metrology.curves import rough_signal, rough_temperature
+from thermobench.wire.errors import Frozen
+from thermobench.wording import Notice, error, warning
+
+
+@dataclass(frozen=True)
+class Result:
+    time_s: float
+    #: The mean of the readings, in ohms or millivolts.
+    signal: float
+    #: The readings' numbers in the journal.
+    readings: list[int]
+
+
+def _step(value: float, accuracy: Accuracy) -> float:
+    """The readout's last digit: as stated, or as the value shows it if that is coarser."""
+    return max(2 * accuracy.resolution, 10.0 ** int(Decimal(repr(value)).as_tuple().exponent))
+
+
+def wild_one(values: Sequence[float], accuracy: Accuracy) -> float | None:
+    """A reading that stands apart both from the stated noise and from its fellows' scatter."""
+    if len(values) < 4:
+        return None
+    centre = median(values)
+    *others, farthest = sorted(values, key=lambda value: abs(value - centre))
+    if (distance := abs(farthest - centre)) <= max(6 * accuracy.repeatability, 4 * spread(others)):
+        return None
+    step = min(_step(value, accuracy) for value in values)
+    return farthest if distance > 6 * accuracy.repeatability + 2 * step else None
+
+
+def _repeats_allowed(value: float, accuracy: Accuracy) -> float:
+    """How many equal readings in a row chance could give. Where noise is hidden, any number."""
+    if 2 * (step := _step(value, accuracy)) > accuracy.repeatability:
+        return math.inf
+    chance_of_each = step / (2 * accuracy.repeatability)
+    return max(4, math.ceil(math.log(1e-5) / math.log(chance_of_each)))
+
+
+@dataclass
+class _History:
+    value: float = math.nan
+    repeats: int = 0
+    result: float = math.nan
+    #: The change between its last two results that were alive.
+    last_move: float = 0.0
+
+
+class FreezeWatch:
+    """Tells a readout that has frozen from a bench that is very stable."""
+
+    def __init__(self) -> None:
+        self._histories: dict[Probe, _History] = {}
+        #: The results, by probe, since anything at all last changed.
+        self._standstill: Counter[Probe] = Counter()
+
+    def see_reading(self, probe: Probe, value: float) -> None:
+        """Where noise shows in the last digit, it does not stop."""
+        history = self._histories.setdefault(probe, _History())
+        history.repeats = history.repeats + 1 if value == history.value else 1
+        history.value = value
+        if history.repeats > 4 and history.repeats > _repeats_allowed(value, probe.accuracy):
+            raise Frozen(f"{probe.label} read exactly {value!r} {history.repeats} times running")
+
+    def see_result(self, probe: Probe, values: Sequence[float]) -> None:
+        """Where it does not: a thermometer on the move slows down, and never stops dead."""
+        history = self._histories[probe]
+        if history.repeats <= len(values):
+            history.last_move, history.result = abs(mean(values) - history.result), mean(values)
+            self._standstill.clear()
+            return
+        self._standstill[probe] += 1
+        if self._standstill.total() < 2 * len(self._standstill) + 1:
+            return
+        for each in self._standstill:
+            still = self._histories[each]
+            if still.last_move > 10 * _step(still.value, each.accuracy):
+                raise Frozen(f"{each.label} was moving, and every channel has stopped dead")
+
+
+def channels_alike(
+    point: Point, before: Result, between: Mapping[Probe, Result], after: Result
+) -> Notice | None:
+    """A scanner that is bypassed, as by a front/rear switch, gives one input on every channel.
+
+    That is an error where the channels ought to differ, and a warning where they need not.
+    """
+    reference = point.reference_probe
+    others = {probe: each for probe, each in between.items() if probe.readout == reference.readout}
+    if len(others) < 2:
+        return None
+    t = rough_temperature(reference.curve, before.signal)
+    ripple = rough_signal(reference.curve, t + 2 * point.source.instability_c.at(t)) - before.signal
+    noise = 3 * reference.accuracy.repeatability + 2 * reference.accuracy.resolution + ripple
+    course = (before.time_s, after.time_s), (before.signal, after.signal)
+    if any(abs(each.signal - np.interp(each.time_s, *course)) > noise for each in others.values()):
+        return None
+    expected = (rough_signal(probe.curve, t) + probe.lead_ohm for probe in others)
+    should_differ = any(abs(signal - before.signal) > 5 * noise for signal in expected)
+    return (error if should_differ else warning)("channels-alike", name=reference.readout)
