@@ -2,6 +2,7 @@
 
 from thermobench.driver import NUMBER, InstrumentError, Source, Wire, WrongUnit
 from thermobench_drivers import scpi
+from thermobench_drivers.sources import answers, measured
 
 _TEMPERATURE = rf"({NUMBER}) ?([CF]?)"
 
@@ -14,37 +15,41 @@ class Fluke917x(Source):
     known_models = r"917[0-3]"
     #: The two families spell this differently; each falls back on the other's.
     temperature_queries = ("SOUR:SENS:DAT? TEMP", "SOUR:SENS:DATA? TEMP")
+    _temperature_query = ""
 
     def identify(self) -> str:
         return scpi.identify(self.link, self.known_models)[0]
 
-    def prepare(self) -> None:
-        for query in self.temperature_queries:
-            if self.link.optional(query, _TEMPERATURE):
-                self._temperature_query = query
-                return
-        raise InstrumentError("it does not tell its temperature")
+    def _require_celsius(self, suffix: str = "") -> None:
+        if self.link.query("UNIT:TEMP?", "[CF]")[0] == "F" or suffix == "F":
+            raise WrongUnit("it shows °F")
 
     def _celsius(self, query: str) -> float:
         """Its numbers are in whatever unit the display shows, so that is asked afterwards."""
-        value = float(self.link.query(query, _TEMPERATURE)[1])
-        if self.link.query("UNIT:TEMP?", "[CF]")[0] != "C":
-            raise WrongUnit("it shows °F")
-        return value
+        reply = self.link.query(query, _TEMPERATURE)
+        self._require_celsius(reply[2])
+        return float(reply[1])
 
     def _flag(self, query: str) -> bool:
         return self.link.query(query, "[01]")[0] == "1"
+
+    def _find_temperature_query(self) -> str:
+        """Not done on connecting, since a well with a broken sensor must still be parked."""
+        for query in self.temperature_queries:
+            if self.link.optional(query, _TEMPERATURE):
+                return query
+        raise InstrumentError("it does not tell its temperature")
 
     def read_setpoint(self) -> float:
         return self._celsius("SOUR:SPO?")
 
     def write_setpoint(self, celsius: float) -> None:
+        self._require_celsius()
         self.link.send(f"SOUR:SPO {celsius:.2f}")
 
     def read_temperature(self) -> float:
-        if (celsius := self._celsius(self._temperature_query)) >= 1000:  # a 9173 does, at times
-            raise InstrumentError(f"it gave its temperature as {celsius:g} °C")
-        return celsius
+        self._temperature_query = self._temperature_query or self._find_temperature_query()
+        return measured(self._celsius(self._temperature_query), -120, 900)  # at times it says 1000
 
     def read_output(self) -> bool:
         return self._flag("OUTP:STAT?")
@@ -57,7 +62,14 @@ class Fluke917x(Source):
 
     def read_cutout(self) -> float | None:
         query = "SOUR:PROT:SCUT:LEV?"
-        return self._celsius(query) if self.link.optional(query, _TEMPERATURE) else None
+        return self._celsius(query) if answers(self.link, query, _TEMPERATURE) else None
 
     def use_celsius(self) -> None:
         self.link.send("UNIT:TEMP C")
+
+
+class Fluke914x(Fluke917x):
+    models = "Fluke 9142, 9143, 9144 field metrology wells, and the 9190A"
+    evidence = "three public 9142 clients; units and cut-out as on the 917x; 9190A by family only"
+    known_models = r"914[2-4]|9190A?"
+    temperature_queries = ("SOUR:SENS:DATA? TEMP", "SOUR:SENS:DAT? TEMP")

@@ -1,14 +1,18 @@
-"""Fluke/Hart baths that speak the `s=`, `t`, `u=` protocol.
+"""Fluke/Hart baths and dry-wells that speak the `s=`, `t`, `u=` protocol.
 
-Never send `r=`, `al=`, `de=`, `*c0=` or `*cg=`: they overwrite the control probe's calibration.
+Never send `r=`, `al=`, `de=`, `be=`, `*b0=`, `*bg=`, `*c0=` or `*cg=`: they overwrite the control
+probe's calibration.
 """
 
 import re
+from typing import Literal
 
 from thermobench.driver import NUMBER, InstrumentError, Source, Wire, WrongUnit
+from thermobench_drivers.sources import answers, measured, unknown_model
 
 _VALUE = rf"\s*({NUMBER})\s*([CF])"
 _CUTOUT = rf"(?i)cu?:{_VALUE},\s*(in|out)"
+_DUAL_BLOCK = ("9009", "9011")
 
 
 class HartBath(Source):
@@ -18,19 +22,25 @@ class HartBath(Source):
     wire = Wire(terminator="\r", baud=2400, pause_s=0.1, chatter=rf"(?i)(t|set):{_VALUE}")
     #: `*ver` may name the controller, such as 2100, in place of the bath.
     known_models = r"[67]\d{3}\w*|2[12]00"
+    hottest_c = 700.0
+    _has_cutout = False
+
+    @property
+    def _prefix(self) -> str:
+        return ""
 
     def identify(self) -> str:
         reply = self.link.synchronise("*ver", r"(?i)ver\.\s*(\w+)\s*,.+")
         if not re.fullmatch(self.known_models, reply[1]):
-            raise InstrumentError(f"it is a {reply[0]!r}, which this driver does not know")
+            raise unknown_model(reply[0])
         return reply[0]
 
     def prepare(self) -> None:
         self.link.send("sa=0")
-        self._has_cutout = self.link.optional("c", _CUTOUT) is not None
+        self._has_cutout = self._has_cutout or answers(self.link, f"{self._prefix}c", _CUTOUT)
 
     def _celsius(self, command: str, pattern: str) -> float:
-        reply = self.link.query(command, pattern)
+        reply = self.link.query(self._prefix + command, pattern)
         if reply[2].upper() != "C":
             raise WrongUnit(f"it answered {reply[0]!r}")
         return float(reply[1])
@@ -39,18 +49,46 @@ class HartBath(Source):
         return self._celsius("s", rf"(?i)set:{_VALUE}")
 
     def write_setpoint(self, celsius: float) -> None:
-        self.link.send(f"s={celsius:.2f}")
+        self.read_setpoint()  # for its unit
+        self.link.send(f"{self._prefix}s={celsius:.2f}")
 
     def read_temperature(self) -> float:
-        return self._celsius("t", rf"(?i)t:{_VALUE}")
+        return measured(self._celsius("t", rf"(?i)t:{_VALUE}"), -120, self.hottest_c)
 
     def read_cutout(self) -> float | None:
         return self._celsius("c", _CUTOUT) if self._has_cutout else None
 
     def read_alarm(self) -> str | None:
-        if self._has_cutout and (reply := self.link.query("c", _CUTOUT))[3].lower() == "out":
-            return reply[0]
-        return None
+        if not self._has_cutout:
+            return None
+        reply = self.link.query(f"{self._prefix}c", _CUTOUT)
+        return reply[0] if reply[3].lower() == "out" else None
 
     def use_celsius(self) -> None:
         self.link.send("u=c")
+
+
+class Hart9100(HartBath):
+    """The high limit, `hl`, is not known to be a cut-out, so it is not reported as one."""
+
+    class Options(HartBath.Options):
+        block: Literal["hot", "cold"] | None = None
+
+    models = "Fluke/Hart 9009, 9011, 9100, 9102, 9103, 9105, 9107, 9116, 9140, 9141, 9150"
+    evidence = "five manuals, with replies from the baths'; 9100 to 9103, 9140, 9141 by family only"
+    known_models = r"(9009|9011|910[02357]|9116|914[01]|9150)[A-Za-z]?"
+    hottest_c = 1300.0
+
+    @property
+    def _prefix(self) -> str:
+        return {"hot": "H:", "cold": "C:", None: ""}[self.options.block]
+
+    def identify(self) -> str:
+        """With no prefix a 9009 means its hot block, and a 9011 its cold one."""
+        identity = super().identify()
+        is_dual = any(model in identity.partition(",")[0] for model in _DUAL_BLOCK)
+        if is_dual and not self.options.block:
+            raise InstrumentError(f'{identity} has two blocks: set block = "hot" or "cold"')
+        if self.options.block and not is_dual:
+            raise InstrumentError(f"{identity} has one block: remove the option block")
+        return identity

@@ -9,6 +9,7 @@ class Fluke917x(Scpi, SourceDialect):
     identity = "HART,9173,A70001,1.00"
     no_error = '0,"No error"'
     data_keyword = "DAT"
+    clear_keyword = "CLE"
 
     def power_up(self) -> None:
         super().power_up()
@@ -55,10 +56,26 @@ class Fluke917x(Scpi, SourceDialect):
     def read_tripped(self) -> str:
         return f"{self.is_tripped:d}"
 
-    @command(r"SOUR:PROT:CLEA?")
-    def clear_cutout(self) -> None:
-        self.reset_cutout()
+    @command(r"SOUR:PROT:(CLEA?)")
+    def clear_cutout(self, keyword: str) -> None:
+        if keyword == self.clear_keyword:
+            self.reset_cutout()
+        else:
+            self.unknown(keyword)
 
     @command(r"SOUR:PROT:SCUT:LEV\?")
     def read_cutout(self) -> str:
         return f"{self.shown(self.source.cutout_c):.0f}"
+
+
+class Fluke914x(Fluke917x):
+    """It spells two keywords differently, and puts the unit after its temperature."""
+
+    identity = "HART,9144,A79002,1.00"
+    no_error = "No Error"
+    data_keyword = "DATA"
+    clear_keyword = "CLEA"
+
+    def read_temperature(self, keyword: str) -> str | None:
+        number = super().read_temperature(keyword)
+        return number and number + self.unit

@@ -1,10 +1,13 @@
-"""Fluke/Hart 7341 bath. As delivered it echoes every command and sends its temperature unasked."""
+"""Fluke/Hart baths and dry-wells. As delivered they echo, and send their temperature unasked."""
 
-from thermobench_simulators.dialects.base import NUMBER, SourceDialect, command
+from thermobench_simulators.dialects.base import NUMBER, command
+from thermobench_simulators.dialects.sources import LimitedSource
+from thermobench_simulators.physics.source import AMBIENT_C
 
 
-class HartBath(SourceDialect):
-    version = "ver.7341,1.08"
+class _Hart(LimitedSource):
+    version = ""
+    temperature_format = ""
 
     def power_up(self) -> None:
         self.echoes, self.period_s, self.reply_end = True, 1.0, "\r\n"
@@ -21,7 +24,7 @@ class HartBath(SourceDialect):
 
     @command(r"T(?:EMPERATURE)?")
     def read_temperature(self) -> str:
-        return f"t: {self.temperature:7.2f} {self.unit}"
+        return f"t: {self.temperature:{self.temperature_format}} {self.unit}"
 
     @command(rf"S(?:ETPOINT)?(?:=({NUMBER}))?")
     def setpoint(self, value: str | None) -> str | None:
@@ -35,17 +38,6 @@ class HartBath(SourceDialect):
         if unit is None:
             return f"u: {self.unit.lower()}"
         self.choose_unit(unit)
-        return None
-
-    @command(rf"C(?:UTOUT)?(?:=(R|{NUMBER}))?")
-    def cutout(self, value: str | None) -> str | None:
-        if value is None:
-            state = "out" if self.is_tripped else "in"
-            return f"cu: {self.shown(self.source.cutout_c):.0f} {self.unit}, {state}"
-        if value == "R":
-            self.reset_cutout()
-        else:
-            self.source.cutout_c = self.taken(value)
         return None
 
     @command(r"SA(?:MPLE)?(?:=(\d+))?")
@@ -62,3 +54,45 @@ class HartBath(SourceDialect):
     @command(r"LF(?:EED)?=(ON|OF)F?")
     def linefeed(self, state: str) -> None:
         self.reply_end = "\r\n" if state == "ON" else "\r"
+
+
+class HartBath(_Hart):
+    version = "ver.7341,1.08"
+    temperature_format = "7.2f"
+
+    @command(rf"C(?:UTOUT)?(?:=(R|{NUMBER}))?")
+    def cutout(self, value: str | None) -> str | None:
+        if value is None:
+            state = "out" if self.is_tripped else "in"
+            return f"cu: {self.shown(self.source.cutout_c):.0f} {self.unit}, {state}"
+        if value == "R":
+            self.reset_cutout()
+        else:
+            self.source.cutout_c = self.taken(value)
+        return None
+
+
+class Hart9100(_Hart):
+    """A 9105 or, given a block, a 9011. It shows tenths, and does not tell of its cut-out."""
+
+    temperature_format = ".1f"
+
+    def power_up(self) -> None:
+        super().power_up()
+        self.version = "ver.9011,1.11" if self.options.get("block") else "ver.9105,3.54"
+
+    def answer(self, line: str) -> str | None:
+        if block := self.options.get("block"):
+            prefix, _, line = line.replace(" ", "").rpartition(":")
+            if (prefix or "C") != block[0].upper() and line.partition("=")[0] in ("S", "T"):
+                return self._other_block(line)
+        return super().answer(line)
+
+    def _other_block(self, line: str) -> str | None:
+        """It is not on the bench, and stands at the room's temperature."""
+        label = "set" if line == "S" else "t"
+        return None if "=" in line else f"{label}: {self.shown(AMBIENT_C):.1f} {self.unit}"
+
+    @command(r"HL")
+    def read_high_limit(self) -> str:
+        return f"hl:{self.shown(self.range_c[1]):.0f}"

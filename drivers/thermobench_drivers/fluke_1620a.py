@@ -1,0 +1,43 @@
+"""Fluke 1620A thermo-hygrometer."""
+
+import math
+from typing import Literal
+
+from pydantic import Field
+
+from thermobench.driver import NUMBER, Conditions, InstrumentError, RoomLogger, Wire
+from thermobench_drivers import scpi
+
+_POLL_S = 1.0
+
+
+class Fluke1620A(RoomLogger):
+    class Options(RoomLogger.Options):
+        channel: Literal[1, 2] = 1
+        #: How long to wait for a new measurement: more than the period set on its panel.
+        wait_s: float = Field(default=15, gt=0, le=600)
+
+    models = "Fluke/Hart 1620 and 1620A DewK"
+    evidence = "the manual and a public driver; the reply for a missing sensor is unknown"
+    wire = Wire(terminator="\r", pause_s=0.1)
+
+    def identify(self) -> str:
+        return scpi.identify(self.link, "1620A?")[0]
+
+    def prepare(self) -> None:
+        """Only the long format has the unit, and says whether the values are new."""
+        self.link.send("FORM:TDST:STAT 1")
+        self.link.query("FORM:TDST:STAT?", "1")
+
+    def read_room(self) -> Conditions:
+        channel = self.options.channel
+        pattern = rf"([01]),{channel},({NUMBER}),([CF]),({NUMBER}),%,\d{{4}}(?:,\d\d?){{5}}"
+        for _ in range(math.ceil(self.options.wait_s / _POLL_S) + 1):
+            is_new, value, unit, humidity = self.link.query(f"READ? {channel}", pattern).groups()
+            if is_new == "1":
+                celsius = float(value) if unit == "C" else (float(value) - 32) / 1.8
+                if not (-40 <= celsius <= 80 and 0 < float(humidity) <= 100):
+                    raise InstrumentError(f"{self.link.reply!r} is no room; is the sensor fitted?")
+                return Conditions(celsius, float(humidity))
+            self.link.wait(_POLL_S)
+        raise InstrumentError(f"it took no new measurement in {self.options.wait_s:g} s")

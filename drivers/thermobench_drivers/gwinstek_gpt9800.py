@@ -1,0 +1,118 @@
+"""GW Instek GPT-9803 and 9804 safety testers, for insulation resistance only."""
+
+import re
+from contextlib import suppress
+
+from pydantic import Field
+
+from thermobench.driver import InstrumentError, InsulationTester, Wire
+from thermobench_drivers import scpi
+
+_OFF, _OFF_TRIES = "FUNC:TEST OFF", 3
+_RAMP_S = 0.5
+#: The lowest limit that it has. The verdict is the bench's, so the tester should only measure.
+_LOW_LIMIT_MEGOHM = 1
+_ANY_STATUS = r"[A-Z]+ *,[^,]*,[^,]*,[^,]*,.+"
+_RESULT = r"IR *,(PASS|FAIL) *,(\d\.\d{3})kV *,(\d{1,4})M ohm,([TR])=(\d{1,3}\.\d)S"
+_POLL_S, _POLLS = 0.5, 10
+
+
+class Gpt9800(InsulationTester):
+    class Options(InsulationTester.Options):
+        #: The single-test memory whose settings are overwritten.
+        memory_slot: int = Field(default=100, ge=1, le=100)
+
+    models = "GW Instek GPT-9803 and GPT-9804"
+    evidence = "the manual and real replies for results; public test programs for the settings"
+    wire = Wire(terminator="\r\n", pause_s=0.1, chatter="OK")
+
+    def identify(self) -> str:
+        reply = self.link.synchronise("*IDN?", r"(GPT-\w+) *,(\w+) *,([^,]+?) *,?")
+        if reply[1] not in ("GPT-9803", "GPT-9804"):
+            raise InstrumentError(f"it is a {reply[1]}, which this driver does not know")
+        return ",".join(reply.groups())
+
+    def read_insulation(self, label: str, volts: float, seconds: float) -> float:
+        try:
+            self.switch_off()
+            self._set_up(volts)
+            megohm = self._test(volts, round(seconds, 1))
+            self.switch_off()
+        except BaseException:
+            with suppress(InstrumentError):  # the first failure says more
+                self.switch_off()
+            raise
+        return megohm
+
+    def switch_off(self) -> None:
+        try:
+            self.link.send(_OFF)
+            self._confirm_off()
+        except InstrumentError:
+            # A link that is out of step sends nothing, but this cannot wait for a handshake.
+            for _ in range(_OFF_TRIES):
+                with suppress(InstrumentError):
+                    self.link.drain()
+                    self.link.send(_OFF)
+                    break
+            self.identify()
+            self._confirm_off()
+
+    def _confirm_off(self) -> None:
+        if self.link.query("FUNC:TEST?", "TEST (ON|OFF)")[1] == "ON":
+            raise InstrumentError("its test voltage is still on")
+
+    def _set_up(self, volts: float) -> None:
+        if volts not in range(50, 1001, 50):
+            raise InstrumentError(f"it has 50 to 1000 V in steps of 50 V, and not {volts:g} V")
+        slot = self.options.memory_slot
+        self.link.send("*CLS")
+        self.link.send("MAIN:FUNC MANU")
+        self.link.query("MAIN:FUNC?", "MANU MODE")
+        self.link.send(f"MANU:STEP {slot}")
+        self.link.query("MANU:STEP?", f"0*{slot}")
+        for setting in (
+            "EDIT:MODE IR",
+            f"IR:VOLT {volts / 1000:g}",
+            "IR:RHIS NULL",
+            f"IR:RLOS {_LOW_LIMIT_MEGOHM}",
+            "IR:REF 0",
+            f"RTIM {_RAMP_S}",
+        ):
+            self.link.send(f"MANU:{setting}")
+
+    def _confirm_settings(self, volts: float) -> None:
+        scpi.refuse_errors(self.link)
+        self.link.query("MANU:EDIT:MODE?", r"[\w ]*\bIR\b[\w ]*")
+        reply = self.link.query("MANU:IR:VOLT?", r"(\d\.\d+) ?kV")
+        if round(1000 * float(reply[1])) != volts:
+            raise InstrumentError(f"it is set to {reply[0]}, in place of {volts:g} V")
+
+    def _test(self, volts: float, seconds: float) -> float:
+        # It goes on showing the previous result if a test does not start. A test time that differs
+        # from the one shown makes the new result unlike it, even for an equal resistance.
+        previous = self.link.optional("MEAS?", _ANY_STATUS)
+        shown = previous[0] if previous else ""
+        if shown.endswith(f"T={seconds:05.1f}S"):
+            seconds = round(seconds + 0.1, 1)
+        self.link.send(f"MANU:IR:TTIM {seconds:.1f}")
+        self._confirm_settings(volts)
+        self.link.send("FUNC:TEST ON")
+        self.link.wait(_RAMP_S + seconds)
+        for _ in range(_POLLS):
+            status = self.link.query("MEAS?", _ANY_STATUS)[0]
+            if status != shown and (result := re.fullmatch(_RESULT, status)):
+                return _megohm(result, volts, seconds)
+            self.link.wait(_POLL_S)
+        raise InstrumentError(f"it gave no new result, only {status!r}; is its interlock closed?")
+
+
+def _megohm(result: re.Match[str], volts: float, seconds: float) -> float:
+    verdict, kilovolts, megohm, phase, time_s = result.groups()
+    if phase == "T" and verdict == "FAIL" and int(megohm) <= _LOW_LIMIT_MEGOHM:
+        return float(megohm)  # such a leak may end the test early, and pull the voltage down
+    if phase != "T" or abs(float(time_s) - seconds) > 0.05:
+        raise InstrumentError(f"the test of {seconds:g} s did not run its time: {result[0]}")
+    if abs(1000 * float(kilovolts) - volts) > 5 + 0.05 * volts:
+        raise InstrumentError(f"the test was not at {volts:g} V: {result[0]}")
+    return float(megohm)

@@ -1,0 +1,68 @@
+"""Huber thermostats, by PB commands. A reply names its address, and is always in 0.01 °C."""
+
+from thermobench.driver import InstrumentError, Source, Wire
+from thermobench_drivers.sources import measured
+
+_SETPOINT, _TEMPERATURE, _ERROR, _CONTROL, _SERIAL_LOW, _SERIAL_HIGH = 0, 1, 5, 0x14, 0x1B, 0x1C
+_UNSUPPORTED = 0x7FFF
+#: A word up to this is a positive temperature, although its top bit is set.
+_HOTTEST = 0xC4F8
+_NO_SENSOR = 0xC504
+
+
+def _reply(address: int) -> str:
+    return rf"\{{S{address:02X}([0-9A-F]{{4}})"
+
+
+def _celsius(word: int) -> float:
+    return (word if word <= _HOTTEST else word - 0x10000) / 100
+
+
+class Huber(Source):
+    models = "Huber thermostats with Pilot ONE, CC-Pilot or Unistat Pilot"
+    evidence = "the maker's data communication manual and two public drivers"
+    wire = Wire(terminator="\r\n")
+    setpoint_step_c = 0.02  # since 327.67 is avoided
+    has_output_switch = True
+
+    def identify(self) -> str:
+        """It has no name to give, only a serial number."""
+        low = self.link.synchronise(f"{{M{_SERIAL_LOW:02X}****", _reply(_SERIAL_LOW))[1]
+        return f"Huber {self._word(_SERIAL_HIGH) << 16 | int(low, 16)}"
+
+    def _word(self, address: int, value: int | None = None) -> int:
+        """What is in force at an address, after writing the value if there is one."""
+        request = f"{{M{address:02X}{'****' if value is None else format(value, '04X')}"
+        word = int(self.link.query(request, _reply(address), changes=value is not None)[1], 16)
+        if word == _UNSUPPORTED:
+            raise InstrumentError(f"it does not know the address {address:02X}, or has no licence")
+        return word
+
+    def read_setpoint(self) -> float:
+        return _celsius(self._word(_SETPOINT))
+
+    def write_setpoint(self, celsius: float) -> None:
+        if not _celsius(_NO_SENSOR) < celsius <= _celsius(_HOTTEST):
+            raise InstrumentError(f"{celsius:g} °C cannot be sent to it")
+        word = round(100 * celsius) % 0x10000
+        if word == _UNSUPPORTED:  # it could never be read back
+            word -= 1
+        if (taken := self._word(_SETPOINT, word)) != word:
+            raise InstrumentError(f"it limited {celsius:g} °C to {_celsius(taken):g} °C")
+
+    def read_temperature(self) -> float:
+        if (word := self._word(_TEMPERATURE)) == _NO_SENSOR:
+            raise InstrumentError("its sensor is absent or faulty")
+        return measured(_celsius(word), -150, 500)
+
+    def read_output(self) -> bool:
+        if (state := self._word(_CONTROL)) > 1:
+            raise InstrumentError(f"it gave the state of its control as {state}")
+        return state == 1
+
+    def write_output(self, on: bool) -> None:
+        self._word(_CONTROL, int(on))
+
+    def read_alarm(self) -> str | None:
+        word = self._word(_ERROR)
+        return f"error {int.from_bytes(word.to_bytes(2), signed=True)}" if word else None

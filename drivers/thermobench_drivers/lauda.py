@@ -1,0 +1,65 @@
+"""LAUDA thermostats. Every command is answered, and the link is always in °C."""
+
+import re
+
+from thermobench.driver import InstrumentError, Source, Wire
+from thermobench_drivers.sources import measured, unknown_model
+
+_NUMBER = r"[+-]? *\d{1,4}(?:\.\d*)?"
+_KNOWN = r"\b(MC|BC_LOOP|ECO|PRO|INT|R?P +\d+)\b"
+_UNKNOWN_COMMAND = "ERR_3"
+_ERRORS = {
+    "ERR_2": "bad input",
+    _UNKNOWN_COMMAND: "unknown command",
+    "ERR_5": "malformed value",
+    "ERR_6": "value not permitted",
+    "ERR_8": "module absent",
+    "ERR_31": "the set point cannot be written",
+    "ERR_36": "a program is running or paused",
+}
+
+
+class Lauda(Source):
+    models = "LAUDA ECO, Proline, PRO, Integral, Microcool and LOOP"
+    evidence = "six manuals and two public drivers; the type names ECO, PRO and INT are unconfirmed"
+    wire = Wire(terminator="\r\n")
+    setpoint_step_c = 0.01
+    has_output_switch = True
+
+    def identify(self) -> str:
+        identity = self.link.synchronise("TYPE", r"(?!OK$|ERR_)[A-Za-z][\w ./-]+")[0]
+        if not re.search(_KNOWN, identity):
+            raise unknown_model(identity)
+        return f"LAUDA {identity}"
+
+    def _ask(self, command: str, pattern: str, *, changes: bool = False) -> str:
+        reply = self.link.query(command, rf"({pattern})|ERR_\d+", changes=changes)
+        if reply[1] is None:
+            cause = _ERRORS.get(reply[0], "see its manual")
+            raise InstrumentError(f"{command} was refused with {reply[0]}: {cause}")
+        return reply[1].replace(" ", "")
+
+    def read_setpoint(self) -> float:
+        return float(self._ask("IN_SP_00", _NUMBER))
+
+    def write_setpoint(self, celsius: float) -> None:
+        self._ask(f"OUT_SP_00_{celsius:.2f}", "OK", changes=True)
+
+    def read_temperature(self) -> float:
+        return measured(float(self._ask("IN_PV_00", _NUMBER)), -120, 450)
+
+    def read_output(self) -> bool:
+        """The query is whether it is on standby."""
+        return float(self._ask("IN_MODE_02", r"0*[01](?:\.0*)?")) == 0
+
+    def write_output(self, on: bool) -> None:
+        self._ask("START" if on else "STOP", "OK", changes=True)
+
+    def read_alarm(self) -> str | None:
+        if int(self._ask("STATUS", r"0+|- *0*1")) == 0:
+            return None
+        return f"STATUS gives -1, and STAT {self._ask('STAT', '[01]+')}"
+
+    def read_cutout(self) -> float | None:
+        level = self._ask("IN_SP_03", f"{_NUMBER}|{_UNKNOWN_COMMAND}")
+        return None if level == _UNKNOWN_COMMAND else float(level)

@@ -1,0 +1,74 @@
+"""Modbus RTU, as far as holding registers go.
+
+A reply does not name its request: a late temperature would pass for a set point. So one request is
+out at a time, and after any request that did not end with its own well-formed reply, nothing is
+believed until a loopback has returned a number that no earlier one on this line carried.
+"""
+
+import struct
+
+from thermobench.driver import InstrumentError, Link
+
+_READ, _LOOPBACK, _WRITE, _ERROR = 3, 8, 16, 0x80
+_ERROR_SIZE = 5
+_REFUSALS = {2: "it has no such register", 3: "it does not allow the value"}
+#: The silence that separates frames: 3.5 characters, at the slowest 1200 baud.
+_GAP_S = 0.035
+
+
+def _crc(data: bytes) -> bytes:
+    crc = 0xFFFF
+    for byte in data:
+        crc ^= byte
+        for _ in range(8):
+            crc = (crc >> 1) ^ (0xA001 if crc & 1 else 0)
+    return crc.to_bytes(2, "little")
+
+
+class Modbus:
+    def __init__(self, address: int) -> None:
+        self._address = address
+        self._token = 0x1233
+        self._is_in_step = False
+
+    def _frame(self, function: int, body: bytes) -> bytes:
+        frame = bytes([self._address, function]) + body
+        return frame + _crc(frame)
+
+    def synchronise(self, link: Link) -> None:
+        """A unit answers in order, so all that comes before this loopback's reply is old."""
+        self._is_in_step = False
+        self._token = (self._token + 1) % 0x10000
+        frame = self._frame(_LOOPBACK, struct.pack(">HH", 0, self._token))
+        link.drain()
+        link.exchange(frame, lambda come: len(come) + (not come.endswith(frame)))
+        self._is_in_step = True
+
+    def read(self, link: Link, register: int, count: int) -> bytes:
+        request = struct.pack(">HH", register, count)
+        return self._ask(link, _READ, request, bytes([2 * count]), 2 * count)
+
+    def write(self, link: Link, register: int, data: bytes) -> None:
+        place = struct.pack(">HH", register, len(data) // 2)
+        self._ask(link, _WRITE, place + bytes([len(data)]) + data, place, 0)
+
+    def _ask(self, link: Link, function: int, body: bytes, head: bytes, data_size: int) -> bytes:
+        """The `data_size` bytes that follow `head` in the reply."""
+        if not self._is_in_step:
+            self.synchronise(link)
+        self._is_in_step = False
+        request, start = self._frame(function, body), 2 + len(head)
+        link.wait(_GAP_S)
+        reply = link.exchange(
+            request,
+            lambda come: _ERROR_SIZE if come[1:2] >= bytes([_ERROR]) else start + data_size + 2,
+            changes=function == _WRITE,
+        )
+        if reply == self._frame(function | _ERROR, reply[2:3]):
+            cause = _REFUSALS.get(reply[2], f"error {reply[2]}")
+            raise InstrumentError(f"register {int.from_bytes(body[:2])} was refused: {cause}")
+        data = reply[start : start + data_size]
+        if reply != self._frame(function, head + data):
+            raise InstrumentError(f"{request.hex(' ')} was answered with {reply.hex(' '):.80}")
+        self._is_in_step = True
+        return data

@@ -1,0 +1,119 @@
+"""Termex thermostats with the МАСТЕР controller, over RS-232. Experimental.
+
+Never write `RTD` or `COR`, which hold its calibration, or `FLU`, which guards the fluid.
+"""
+
+import re
+
+from thermobench.driver import InstrumentError, Source, Wire
+from thermobench_drivers.sources import measured
+
+_ANY_UNIT = "00000000"
+#: With its point, so that a serial number or a flag cannot pass for one.
+_TEMPERATURE = r"[+-]?\d{1,3}\.\d+"
+_UNKNOWN_TARGET, _SWITCHED_OFF = 3, 6
+_REFUSALS = {
+    1: "malformed request",
+    2: "malformed value",
+    _UNKNOWN_TARGET: "unknown target",
+    4: "unknown operation",
+    5: "value out of range",
+    _SWITCHED_OFF: "not available while switched off",
+}
+_SWITCH_POLL_S, _SWITCH_POLLS = 0.2, 50
+
+
+class _Refusal(InstrumentError):
+    def __init__(self, request: str, status: int) -> None:
+        super().__init__(f"{request} was refused: {_REFUSALS.get(status, hex(status))}")
+        self.status = status
+
+
+class TermexMaster(Source):
+    models = "Termex thermostats with the МАСТЕР controller (experimental)"
+    evidence = "one public USB driver; RS-232 and the set point commands are unconfirmed"
+    wire = Wire(terminator="\r")
+    has_output_switch = True
+    _address = _ANY_UNIT
+    _is_on_for_a_moment = False
+
+    def identify(self) -> str:
+        """Replies name no request, so a serial is believed only once it works as an address."""
+        serial = self.link.synchronise(f":{_ANY_UNIT} SER RD ", r":\w+ 0x00 (\w{1,8})")[1]
+        self.link.synchronise(f":{serial} SER RD ", rf":\w+ 0x00 {serial}")
+        self._address = serial
+        return f"Termex MASTER {serial}"
+
+    def prepare(self) -> None:
+        if self._is_on_for_a_moment:  # the link failed during that moment
+            self.write_output(False)
+        if self._read("MOD", "[SP]") == "P":
+            self._ask("MOD WR S")
+
+    def _exchange(self, request: str, pattern: str = "") -> str:
+        """With no pattern for a value, it is a write."""
+        value = f" ({pattern})" if pattern else "()"
+        reply = self.link.query(
+            f":{self._address} {request}",
+            rf":(?:{self._address}|{_ANY_UNIT}) (?:0x00{value}|0x(?!00)([0-9A-Fa-f]{{2}}))",
+            changes=not pattern,
+        )
+        if reply[2]:
+            raise _Refusal(request.strip(), int(reply[2], 16))
+        return reply[1]
+
+    def _ask(self, request: str, pattern: str = "") -> str:
+        """What it refuses while it is off is done with it switched on for just that long."""
+        try:
+            return self._exchange(request, pattern)
+        except _Refusal as refusal:
+            if refusal.status != _SWITCHED_OFF:
+                raise
+        self._is_on_for_a_moment = True
+        try:
+            self._switch(True)
+            return self._exchange(request, pattern)
+        finally:
+            self.write_output(False)
+
+    def _read(self, target: str, pattern: str) -> str:
+        return self._ask(f"{target} RD ", pattern)
+
+    def _switch(self, on: bool) -> None:
+        self._exchange(f"RUN WR {on:d}")
+        for _ in range(_SWITCH_POLLS):
+            if self.read_output() == on:
+                return
+            self.link.wait(_SWITCH_POLL_S)
+        raise InstrumentError(f"it did not switch {'on' if on else 'off'}")
+
+    def read_setpoint(self) -> float:
+        if self._read("MOD", "[SP]") == "P":
+            raise InstrumentError("it follows a program, and not its set point")
+        return float(self._read("SET.VAL", _TEMPERATURE))
+
+    def write_setpoint(self, celsius: float) -> None:
+        self._ask(f"SET.VAL WR {celsius:.2f}")
+
+    def read_temperature(self) -> float:
+        return measured(float(self._read("DAT.T", _TEMPERATURE)), -120, 350)
+
+    def read_output(self) -> bool:
+        return self._exchange("RUN RD ", "[01]") == "1"
+
+    def write_output(self, on: bool) -> None:
+        self._switch(on)
+        self._is_on_for_a_moment = False
+
+    def read_alarm(self) -> str | None:
+        """The layout of this status is unknown, so anything but zeros is an alarm."""
+        status = self._read("ALM.STATUS", r"\w+")
+        return None if re.fullmatch("(0x)?0+", status) else f"ALM.STATUS gives {status}"
+
+    def read_cutout(self) -> float | None:
+        try:
+            return float(self._read("ALM.SET", r"\d{1,3}(?:\.\d+)?"))
+        except _Refusal as refusal:
+            if refusal.status != _UNKNOWN_TARGET:
+                raise
+        return None

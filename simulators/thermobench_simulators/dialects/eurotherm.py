@@ -1,0 +1,123 @@
+"""A Eurotherm 2408 on Modbus RTU.
+
+In manual mode it keeps the output that it had, so it heats until that is set to zero. Its mode and
+set point outlive a power cut. A write to a register that it lacks looks successful.
+"""
+
+import struct
+from functools import reduce
+
+from thermobench_simulators.dialects.sources import LimitedSource
+
+_FLOATS = 0x8000
+_BAD_ADDRESS, _BAD_VALUE = 2, 3
+#: In tenths of a percent. The physics has no heater duty, so one figure stands for "heating".
+_HEATING = 400
+_CRC_TABLE = [
+    reduce(lambda r, _: r >> 1 ^ 0xA001 * (r & 1), range(8), byte) for byte in range(0x100)
+]
+
+
+def _sealed(frame: bytes) -> bytes:
+    crc = reduce(lambda r, byte: r >> 8 ^ _CRC_TABLE[(r ^ byte) & 0xFF], frame, 0xFFFF)
+    return frame + struct.pack("<H", crc)
+
+
+class _Refusal(Exception):
+    """Its argument is the Modbus error code."""
+
+
+class Eurotherm(LimitedSource):
+    decimals = 1
+    is_manual = False
+    has_sensor_break = False
+    setpoint_writes = 0
+
+    def split(self, received: bytes) -> tuple[list[bytes], bytes]:
+        """Silence parts real frames. Here their lengths do, and a bad one takes the rest along."""
+        frames: list[bytes] = []
+        while len(received) >= 4:
+            size = {7: 4, 16: 9 + sum(received[6:7])}.get(received[1], 8)
+            if len(received) < size:
+                break
+            frame, received = received[:size], received[size:]
+            if frame != _sealed(frame[:-2]):
+                return frames, b""
+            frames.append(frame)
+        return frames, received
+
+    def respond(self, request: bytes) -> bytes:
+        address, function = request[:2]
+        if address not in (0, self.options.get("modbus_address", 1)):
+            return b""
+        try:
+            body = self._serve(function, request[2:-2])
+        except _Refusal as refusal:
+            function, body = function | 0x80, bytes(refusal.args)
+        return _sealed(bytes([address, function]) + body) if address and body else b""
+
+    def _serve(self, function: int, body: bytes) -> bytes:
+        if function == 7:
+            return bytes([self._status() & 0xFF])
+        register, count = struct.unpack(">HH", body[:4])
+        if function in (3, 4):
+            data = self._read(register, count)
+            return bytes([len(data)]) + data
+        if function == 6 and register >= _FLOATS:
+            raise _Refusal(_BAD_ADDRESS)
+        if function in (6, 16):
+            self._write(register, body[2:] if function == 6 else body[5:])
+        return body[:4] if function in (6, 8, 16) else b""
+
+    def _status(self) -> int:
+        return self.is_tripped | self.is_manual << 4 | self.has_sensor_break << 5
+
+    def _temperatures(self) -> dict[int, float]:
+        setpoint = self.shown(self.source.setpoint_c)
+        low, high = map(self.shown, self.range_c)
+        measured = high if self.has_sensor_break else self.temperature
+        return {1: measured, 2: setpoint, 5: setpoint, 111: high, 112: low}
+
+    def _read(self, register: int, count: int) -> bytes:
+        temperatures = self._temperatures()
+        floats = {_FLOATS + 2 * number: value for number, value in temperatures.items()}
+        if register in floats and count == 2:
+            return struct.pack(">f", floats[register])
+        words = {
+            number: min(round(value * 10**self.decimals), 0x7FFF)
+            for number, value in temperatures.items()
+        } | {
+            3: _HEATING * self.source.output_on,
+            75: self._status(),
+            107: 0x0304,
+            122: 0x2480,
+            199: 0,
+            273: self.is_manual,
+            516: self.unit == "F",
+            525: self.decimals,
+            12550: 0,
+        }
+        wanted = range(register, register + count)
+        if not 0 < count <= 125 or any(number not in words for number in wanted):
+            raise _Refusal(_BAD_ADDRESS)
+        return struct.pack(f">{count}h", *(words[number] for number in wanted))
+
+    def _write(self, register: int, data: bytes) -> None:
+        word = int.from_bytes(data[:2], signed=True)
+        if register == _FLOATS + 4 and len(data) == 4:
+            self._store_setpoint(struct.unpack(">f", data)[0])
+        elif register == 2:
+            self._store_setpoint(word / 10**self.decimals)
+        elif register == 273:
+            self.is_manual = bool(word)
+            self.source.output_on |= not self.is_manual
+        elif register == 3 and self.is_manual:
+            self.source.output_on = word > 0
+        elif register in (1, 3, 5, 75, 107, 122, _FLOATS + 2):
+            raise _Refusal(_BAD_VALUE)
+
+    def _store_setpoint(self, shown: float) -> None:
+        if not self.allows(celsius := self.taken(f"{shown:.{self.decimals}f}")):
+            raise _Refusal(_BAD_VALUE)
+        self.source.setpoint_c = celsius
+        self.setpoint_writes += 1

@@ -1,0 +1,54 @@
+"""A Huber thermostat. It limits a set point without complaint, and a power cut makes it forget."""
+
+import re
+
+from thermobench_simulators.dialects.sources import CelsiusCirculator
+from thermobench_simulators.physics.world import World
+
+_SERIAL = 123456
+#: The manual lists no error numbers, beyond that they are negative.
+_OVER_TEMPERATURE = -1
+
+
+class Huber(CelsiusCirculator):
+    def __init__(self, name: str, world: World) -> None:
+        self._keypad_c = world.sources[name].setpoint_c
+        super().__init__(name, world)
+
+    def power_up(self) -> None:
+        super().power_up()
+        self.source.setpoint_c = self._keypad_c
+
+    def split(self, received: bytes) -> tuple[list[bytes], bytes]:
+        *frames, rest = received.split(b"\r\n")
+        return frames, rest
+
+    def respond(self, request: bytes) -> bytes:
+        if not (frame := re.search(rb"\{M([0-9A-F]{2})([0-9A-F]{4}|\*{4})$", request)):
+            return b""
+        address = int(frame[1], 16)
+        if frame[2] != b"****":
+            self._write(address, int(frame[2], 16))
+        return self.framed(f"{{S{address:02X}{self._read(address) & 0xFFFF:04X}")
+
+    def _write(self, address: int, word: int) -> None:
+        if address == 0x00:
+            celsius = (word - 0x10000 * (word > 0xC4F8)) / 100
+            self.source.setpoint_c = min(max(celsius, self.range_c[0]), self.range_c[1])
+        elif address == 0x14:
+            self.source.output_on = word == 1
+        elif address == 0x05 and word == 1:
+            self.reset_cutout()
+
+    def _read(self, address: int) -> int:
+        return {
+            0x00: round(100 * self.source.setpoint_c),
+            0x01: round(100 * self.temperature),
+            0x05: _OVER_TEMPERATURE * self.is_tripped,
+            0x07: -15100,
+            0x14: self.source.output_on,
+            0x1B: _SERIAL,
+            0x1C: _SERIAL >> 16,
+            0x30: round(100 * self.range_c[0]),
+            0x31: round(100 * self.range_c[1]),
+        }.get(address, 0x7FFF)

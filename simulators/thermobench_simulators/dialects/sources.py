@@ -1,0 +1,25 @@
+"""What some heat sources have in common."""
+
+from thermobench_simulators.dialects.base import SourceDialect
+
+
+class LimitedSource(SourceDialect):
+    """Its set point limits are the range in the bench file."""
+
+    @property
+    def range_c(self) -> tuple[float, float]:
+        return self.world.plan.bench.source[self.name].range_c
+
+    def allows(self, celsius: float) -> bool:
+        return self.range_c[0] <= celsius <= self.range_c[1]
+
+
+class CelsiusCirculator(LimitedSource):
+    """It comes up stopped, and its link is in °C whatever its display shows."""
+
+    @property
+    def unit(self) -> str:
+        return "C"
+
+    def power_up(self) -> None:
+        self.source.output_on = False
