@@ -58,8 +58,11 @@ class Gpt9800(InsulationTester):
             self.identify()
             self._confirm_off()
 
+    def _is_on(self) -> bool:
+        return self.link.query("FUNC:TEST?", "TEST (ON|OFF)")[1] == "ON"
+
     def _confirm_off(self) -> None:
-        if self.link.query("FUNC:TEST?", "TEST (ON|OFF)")[1] == "ON":
+        if self._is_on():
             raise InstrumentError("its test voltage is still on")
 
     def _set_up(self, volts: float) -> None:
@@ -98,19 +101,27 @@ class Gpt9800(InsulationTester):
         self.link.send(f"MANU:IR:TTIM {seconds:.1f}")
         self._confirm_settings(volts)
         self.link.send("FUNC:TEST ON")
+        was_seen_on = self._is_on()
         self.link.wait(_RAMP_S + seconds)
         for _ in range(_POLLS):
             status = self.link.query("MEAS?", _ANY_STATUS)[0]
-            if status != shown and (result := re.fullmatch(_RESULT, status)):
+            result = re.fullmatch(_RESULT, status)
+            # Two leaks in a row can look alike, since both end before their time.
+            if result and (status != shown or (was_seen_on and _is_leak(result))):
                 return _megohm(result, volts, seconds)
             self.link.wait(_POLL_S)
         raise InstrumentError(f"it gave no new result, only {status!r}; is its interlock closed?")
 
 
+def _is_leak(result: re.Match[str]) -> bool:
+    """Such a test may end early, and pull the voltage down."""
+    return result[1] == "FAIL" and result[4] == "T" and int(result[3]) <= _LOW_LIMIT_MEGOHM
+
+
 def _megohm(result: re.Match[str], volts: float, seconds: float) -> float:
-    verdict, kilovolts, megohm, phase, time_s = result.groups()
-    if phase == "T" and verdict == "FAIL" and int(megohm) <= _LOW_LIMIT_MEGOHM:
-        return float(megohm)  # such a leak may end the test early, and pull the voltage down
+    _, kilovolts, megohm, phase, time_s = result.groups()
+    if _is_leak(result):
+        return float(megohm)
     if phase != "T" or abs(float(time_s) - seconds) > 0.05:
         raise InstrumentError(f"the test of {seconds:g} s did not run its time: {result[0]}")
     if abs(1000 * float(kilovolts) - volts) > 5 + 0.05 * volts:
