@@ -1,0 +1,226 @@
+"""A run from end to end: refuse or begin, take the instruments, run the script, park, report."""
+
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from thermobench import plugins
+from thermobench.bench.instruments import Connector, Instrument, greet, real_connector
+from thermobench.bench.operator import Nobody, Operator
+from thermobench.bench.procedures import Procedure, find_procedure
+from thermobench.bench.rig import Rig
+from thermobench.bench.steps import Bench
+from thermobench.bench.vigil import StopRequest
+from thermobench.checks import check_job
+from thermobench.checks.instruments import make_drivers, needs_for_a_person
+from thermobench.checks.job import certificate_problems
+from thermobench.inputs.files import File
+from thermobench.inputs.plan import Plan
+from thermobench.journal import Journal, JournalError, Recorder, refuse_used_folder
+from thermobench.results.record import ending_of, plan_of, start_of
+from thermobench.results.result import Result
+from thermobench.runs.folder import (
+    first_record,
+    new_folder,
+    refuse_altered,
+    stored_file,
+    write_result,
+)
+from thermobench.runs.guard import guarding
+from thermobench.runs.host import keeping_awake, stopping_on_signals
+from thermobench.runs.keyboard import Keyboard
+from thermobench.runs.locks import claim, keys_of
+from thermobench.runs.notify import Notifier
+from thermobench.wire.clock import Clock, RealClock, VirtualClock
+from thermobench.wire.roles import Driver
+from thermobench.wire.transports import Transport, Wire
+from thermobench.wording import Notice, Refused, error, info, refuse_errors
+
+
+class Simulation(Protocol):
+    operator: Operator
+
+    def connect(self, name: str, wire: Wire) -> Transport: ...
+
+    def serve(
+        self,
+        folder: Path,
+        *,
+        serial: bool,
+        keep_going: Callable[[], bool],
+        ready: Callable[[], None],
+    ) -> None: ...
+
+
+@dataclass(frozen=True)
+class Rehearsal:
+    """The controller hands the scenario to the simulation, and never looks inside."""
+
+    scenario: File | None
+    seed: int | None
+
+    @classmethod
+    def of(cls, scenario: Path | None, seed: int | None) -> "Rehearsal":
+        return cls(File.read(scenario) if scenario else None, seed)
+
+    def simulation(self, plan: Plan, clock: Clock) -> Simulation:
+        made: Simulation = plugins.load("simulation", "bench")(
+            plan, self.scenario, self.seed, clock
+        )
+        return made
+
+
+class Audience:
+    """Whoever started the run. By default they are shown nothing, and asked at the keyboard."""
+
+    def begin(self, plan: Plan, findings: list[Notice], journal: Recorder) -> None:
+        pass
+
+    def operator(self) -> Operator:
+        return Keyboard()
+
+
+@dataclass(frozen=True)
+class _Setting:
+    """All that differs between a simulated run and a real one."""
+
+    clock: Clock
+    connector: Connector
+    operator: Operator
+    is_virtual: bool
+
+    @classmethod
+    def of(
+        cls, plan: Plan, rehearsal: Rehearsal | None, operator: Operator, now_s: float
+    ) -> "_Setting":
+        if rehearsal is None:
+            return cls(
+                RealClock(plan.bench.clock_speed), real_connector(plan.bench), operator, False
+            )
+        simulation = rehearsal.simulation(plan, clock := VirtualClock(now_s))
+        return cls(clock, simulation.connect, simulation.operator, True)
+
+    def instruments(self, plan: Plan, drivers: Mapping[str, Driver]) -> dict[str, Instrument[Any]]:
+        return {
+            n: Instrument(d, plan.bench, self.connector, self.clock) for n, d in drivers.items()
+        }
+
+
+def _keys(plan: Plan, folder: Path, is_virtual: bool) -> dict[str, str]:
+    return keys_of(plan.bench, [] if is_virtual else plan.instruments, folder)
+
+
+def start_run(
+    job: Path,
+    bench: Path | None,
+    out: Path | None,
+    rehearsal: Rehearsal | None,
+    audience: Audience,
+    *,
+    unattended: bool = False,
+) -> Result:
+    checked = check_job(job, bench, RealClock().calendar().date())
+    plan, findings, folder = checked.plan, list(checked.findings), out or new_folder()
+    if unattended:
+        findings += needs_for_a_person(plan, checked.drivers)
+    refuse_errors(findings)
+    refuse_used_folder(folder)
+    notifier = Notifier(plan.bench.notify_file)
+    setting = _Setting.of(plan, rehearsal, Nobody() if unattended else audience.operator(), 0.0)
+    with ExitStack() as held:
+        held.enter_context(claim(_keys(plan, folder, setting.is_virtual)))
+        instruments = setting.instruments(plan, checked.drivers)
+        for instrument in instruments.values():
+            held.callback(instrument.disconnect)
+        refuse_errors(
+            problem for each in instruments.values() for problem in greet(each, plan.bench)
+        )
+        start = first_record(
+            "run",
+            plan,
+            findings,
+            {"scenario": rehearsal.scenario} if rehearsal and rehearsal.scenario else {},
+            simulated=plan.bench.simulated or setting.is_virtual,
+            rehearsal=rehearsal and {"seed": rehearsal.seed},
+            unattended=unattended,
+            identities={name: each.identity for name, each in instruments.items()},
+        )
+        journal = Recorder.create(folder, setting.clock, start, durable=not start["simulated"])
+        held.enter_context(journal)
+        audience.begin(plan, findings, journal)
+        return _conduct(plan, checked.procedure, instruments, journal, setting, notifier)
+
+
+def resume_run(folder: Path, audience: Audience) -> Result:
+    with Journal(folder) as earlier:
+        refuse_altered(earlier)
+        folder, plan, start = earlier.folder, plan_of(earlier), start_of(earlier).data
+        rehearsed = start.get("rehearsal")
+        rehearsal = (
+            Rehearsal(stored_file(earlier, "scenario"), rehearsed["seed"]) if rehearsed else None
+        )
+    with ExitStack() as held:
+        held.enter_context(claim(_keys(plan, folder, is_virtual=True)))
+        with Journal(folder) as earlier:  # again, now that nobody else can be writing it
+            end, last = ending_of(earlier), earlier.last()
+            if start["kind"] == "evaluate" or (end and end.data["reason"] is None):
+                return write_result(earlier)
+        assert last
+        if not rehearsal:
+            held.enter_context(claim(keys_of(plan.bench, plan.instruments)))
+        findings = list(certificate_problems(plan, RealClock().calendar().date()))
+        drivers = make_drivers(plan, findings)
+        refuse_errors(findings)
+        procedure = find_procedure(plan.job.procedure)
+        operator = Nobody() if start["unattended"] else audience.operator()
+        setting = _Setting.of(plan, rehearsal, operator, last.elapsed_s)
+        instruments = setting.instruments(plan, drivers)
+        for name, instrument in instruments.items():
+            instrument.identity = start["identities"][name]
+        try:
+            journal = held.enter_context(
+                Recorder(folder, setting.clock, durable=not start["simulated"])
+            )
+            audience.begin(plan, [], journal)
+            journal.append("resume")
+            journal.note(info("resumed", since=last.time))
+        except JournalError as failure:
+            raise Refused([error("cannot-write", str(folder), cause=str(failure))]) from None
+        notifier = Notifier(plan.bench.notify_file, strict=False)
+        return _conduct(plan, procedure, instruments, journal, setting, notifier)
+
+
+def _conduct(
+    plan: Plan,
+    procedure: Procedure,
+    instruments: Mapping[str, Instrument[Any]],
+    journal: Recorder,
+    setting: _Setting,
+    notifier: Notifier,
+) -> Result:
+    stop = StopRequest()
+    notifier.follow(journal)
+    with stopping_on_signals(stop), ExitStack() as held:
+        rig = Rig(plan, instruments, journal, setting.clock, setting.operator, stop)
+
+        def script() -> None:
+            if not setting.is_virtual:
+                keys = _keys(plan, journal.folder, is_virtual=False)
+                held.enter_context(guarding(journal, list(keys)))
+                held.enter_context(keeping_awake(journal, is_needed=not plan.bench.simulated))
+            procedure.script(Bench(plan, rig))
+
+        ending = rig.run(script).stored()
+        try:
+            journal.append("end", **ending)
+        except JournalError as failure:
+            ending["reason"] = (
+                ending["reason"] or error("journal-failed", cause=str(failure)).stored()
+            )
+            result = write_result(journal, unrecorded_end=ending)
+        else:
+            result = write_result(journal)
+    notifier.conclude(result)
+    return result

@@ -1,0 +1,50 @@
+"""The computer that a run is on: its signals, and its wish to sleep."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from thermobench.bench.vigil import StopRequest
+from thermobench.journal import Recorder
+from thermobench.wording import error, info
+
+#: SIGHUP is a closed terminal. SIGBREAK is Ctrl-Break on Windows, where a closed window kills
+#: the process and leaves the parking to the guard.
+_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
+
+
+@contextmanager
+def stopping_on_signals(stop: StopRequest) -> Iterator[None]:
+    """A signal only asks. An exception could land between a query and its reply, or in the parking."""
+
+    def handle(number: int, _: object) -> None:
+        name = "Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name
+        stop(error("interrupted", signal=name))
+
+    with ExitStack() as restore:
+        if threading.current_thread() is threading.main_thread():
+            for name in _SIGNALS:
+                number = getattr(signal, name, None)
+                is_nohup = (
+                    number and name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN
+                )
+                if number and not is_nohup:
+                    previous = signal.signal(number, handle)
+                    restore.callback(signal.signal, number, previous or signal.SIG_DFL)
+        yield
+
+
+@contextmanager
+def keeping_awake(journal: Recorder, *, is_needed: bool) -> Iterator[None]:
+    with ExitStack() as held:
+        if is_needed:
+            try:
+                from wakepy import keep
+
+                is_awake = held.enter_context(keep.running(on_fail="pass")).active
+            except Exception:
+                is_awake = False
+            if not is_awake:
+                journal.note(info("may-sleep"))
+        yield

@@ -1,0 +1,69 @@
+"""The operator at a terminal. Input is read on a thread, so that sources stay watched meanwhile."""
+
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from threading import Thread
+
+from thermobench.bench.operator import Question
+from thermobench.wording import info
+
+_WAIT_S = 0.1
+
+
+def _write(text: str) -> None:
+    print(text, end="", file=sys.stderr, flush=True)
+
+
+def _forget_typing_ahead() -> None:
+    """An Enter pressed an hour ago must not confirm that the sensors have been moved."""
+    with suppress(Exception):
+        if sys.platform == "win32":
+            import msvcrt
+
+            while sys.stdin.isatty() and msvcrt.kbhit():
+                msvcrt.getwch()
+        else:
+            import termios
+
+            termios.tcflush(sys.stdin, termios.TCIFLUSH)
+
+
+class Keyboard:
+    def __init__(self, write: Callable[[str], None] = _write) -> None:
+        self._write = write
+        self._lines: SimpleQueue[str] = SimpleQueue()
+        self._is_reading = False
+
+    def pose(self, question: Question) -> None:
+        if not self._is_reading:
+            _forget_typing_ahead()
+        if question.misheard is not None:
+            self._write(info("misheard", text=question.misheard).message + "\n")
+        self._write(f"{question.notice.message} {info(f'answer-{question.answer}').message} ")
+        if not self._is_reading:
+            self._is_reading = True
+            Thread(target=self._read_line, daemon=True).start()
+
+    def _read_line(self) -> None:
+        line = ""
+        with suppress(Exception):
+            # Unbuffered: a thread that waits inside the buffer would crash the interpreter's exit.
+            raw = getattr(getattr(sys.stdin, "buffer", None), "raw", None)
+            line = (
+                raw.readline().decode(sys.stdin.encoding, "replace")
+                if raw
+                else sys.stdin.readline()
+            )
+        self._lines.put(line)
+
+    def answer(self, wait_s: float) -> str | None:
+        try:
+            line = self._lines.get(timeout=_WAIT_S)
+        except Empty:
+            return None
+        self._is_reading = False
+        if not line:
+            raise EOFError
+        return line.strip()

@@ -1,0 +1,60 @@
+"""One controller to an instrument, and one writer to a journal. A lock dies with its process."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from filelock import BaseFileLock, FileLock, Timeout
+
+from thermobench.inputs.bench import BenchFile
+from thermobench.wire.transports import canonical
+from thermobench.wording import Refused, error
+
+#: How long a new controller waits for the guard of a dead one to finish parking.
+_GUARD_S = 120
+
+
+def lock(key: str, holder: str) -> BaseFileLock:
+    # Shared by all users, whatever their TMPDIR. On Windows a port is exclusive anyway.
+    folder = Path("/tmp" if os.name == "posix" else tempfile.gettempdir(), "thermobench-locks")
+    with suppress(FileExistsError):
+        folder.mkdir()
+        folder.chmod(0o777)
+    digest = hashlib.sha256(os.fsencode(key)).hexdigest()[:24]
+    return FileLock(folder / f"{digest}.{holder}", mode=0o666)
+
+
+def keys_of(bench: BenchFile, names: Iterable[str], folder: Path | None = None) -> dict[str, str]:
+    """What has to be locked, with what people call it."""
+    entries = {name: bench.instruments[name] for name in names}
+    keys = {
+        canonical(e.address): f"{name} ({e.address})" for name, e in entries.items() if e.address
+    }
+    return keys | ({os.path.normcase(folder.resolve()): str(folder)} if folder else {})
+
+
+@contextmanager
+def claim(keys: Mapping[str, str]) -> Iterator[None]:
+    with ExitStack() as held:
+        for holder in ("controller", "guard"):
+            for key, name in keys.items():
+                try:
+                    if holder == "controller":
+                        held.enter_context(lock(key, holder).acquire(timeout=0.5))
+                    else:
+                        with lock(key, holder).acquire(timeout=_GUARD_S):
+                            pass
+                except Timeout:
+                    raise Refused([error("in-use", name=name)]) from None
+        yield
+
+
+def is_claimed(key: str) -> bool:
+    try:
+        with lock(key, "controller").acquire(timeout=0):
+            return False
+    except Timeout:
+        return True

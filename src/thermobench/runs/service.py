@@ -1,0 +1,63 @@
+"""Work on a bench outside a run: parking it by hand, and serving a simulated copy of it."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from thermobench.bench.operator import Operator, Question, consult
+from thermobench.bench.parking import heaters_of, park_all
+from thermobench.bench.vigil import StopRequest
+from thermobench.checks import check_job
+from thermobench.inputs.files import File
+from thermobench.inputs.loading import collecting, load_bench
+from thermobench.runs.conduct import Rehearsal
+from thermobench.runs.host import stopping_on_signals
+from thermobench.runs.locks import claim, keys_of
+from thermobench.wire.clock import RealClock
+from thermobench.wire.roles import Answer
+from thermobench.wording import Notice, Refused, error, refuse_errors
+
+
+def park_bench(path: Path, operator: Operator, tell: Callable[[Notice], None]) -> bool:
+    """Whether every source is parked. One that is wrongly described does not hold up the rest."""
+    bench = load_bench(path)
+    clock = RealClock(bench.clock_speed)
+
+    def ask(notice: Notice, answer: Answer) -> float:
+        return consult(operator, Question(notice, answer), 1, lambda: None, lambda *_, **__: None)
+
+    heaters, problems = [], list[Notice]()
+    for name in bench.source:
+        with collecting(problems):
+            heaters += heaters_of(bench, [name], clock)
+    for problem in problems:
+        tell(problem)
+    for heater in heaters:
+        heater.instrument.driver.ask = ask
+    with claim(keys_of(bench, [heater.name for heater in heaters])):
+        parked = park_all(heaters, clock, lambda heater: False, tell)
+        for heater in heaters:
+            heater.instrument.disconnect()
+    return all(parked.values()) and not problems
+
+
+def serve_bench(
+    job: Path,
+    out: Path,
+    rehearsal: Rehearsal,
+    speed: float,
+    serial: bool,
+    ready: Callable[[], None],
+) -> None:
+    checked = check_job(job, None, RealClock().calendar().date())
+    refuse_errors(checked.findings)
+    published = out / "bench.toml"
+    if published.exists() and not File.read(published).toml().get("simulated"):
+        raise Refused([error("would-overwrite", str(published))])
+    stop = StopRequest()
+    with claim(keys_of(checked.plan.bench, [], out)), stopping_on_signals(stop):
+        simulation = rehearsal.simulation(checked.plan, RealClock(speed))
+        try:
+            out.mkdir(parents=True, exist_ok=True)
+            simulation.serve(out, serial=serial, keep_going=lambda: not stop.count, ready=ready)
+        except OSError as failure:
+            raise Refused([error("cannot-write", str(out), cause=str(failure))]) from None
