@@ -17,6 +17,27 @@ from thermobench_simulators.server import Server
 
 #: What a driver needs beyond its defaults; a source is a liquid bath unless it says otherwise.
 ENTRIES = {
+    "text": {
+        "options": {
+            "identify": {"ask": "ID?", "reply": "ACME T-1 {any}"},
+            "acknowledge": "OK",
+            "write_setpoint": "SP {value}",
+            "read_setpoint": {"ask": "SP?", "reply": "SP={value} C"},
+            "read_temperature": {"ask": "PV?", "reply": "PV={value} C"},
+            "output": {
+                "on": "RUN",
+                "off": "STOP",
+                "ask": "RUN?",
+                "reply_on": "1",
+                "reply_off": "0",
+            },
+            "channels": [1, 2, 3],
+            "select": ["CH {channel}"],
+            "read": {"ask": "R?", "reply": "{channel}: {value}"},
+            "overload": ["{channel}: OPEN"],
+            "current_ma": 0.2,
+        }
+    },
     "hart-1590": {"options": {"channels": [1, 2, 3], "sample_s": 2}},
     "isotech-millik": {"options": {"scanners": 1, "thermistor_range": True}},
     "iztech-mit8": {"options": {"units": {"1": "ohm", "2": "ohm", "3": "ohm"}}},
@@ -71,20 +92,16 @@ def replaying(name, text, **options):
 
 def drivers_of(role):
     """Every installed driver of a role that has a simulator."""
-    found = []
-    for name in sorted(plugins.installed("simulators")):
-        try:
-            if issubclass(plugins.load("drivers", name), ROLES[role]):
-                found.append(name)
-        except ValueError:
-            pass
-    return found
+    names = sorted(plugins.installed("simulators"))
+    return [name for name in names if issubclass(plugins.load("drivers", name), ROLES[role])]
 
 
 def fit(case, role, driver, **options):
     """Put a driver in its role on the night's bench, with a Pt100 and a Pt1000 to measure."""
     name, entry = NAMES[role], {"driver": driver, "address": "COM9", **ENTRIES.get(driver, {})}
     entry["options"] = entry.get("options", {}) | options
+    if driver == "text":
+        entry["options"] = {"unit": "C" if role == "source" else "kohm"} | entry["options"]
     case.bench.setdefault(role, {}).setdefault(name, {}).update(entry)
     case.keep("0001", "0006").row("0006").update({"class": "A", "range_max_c": 250})
     if role == "readout":

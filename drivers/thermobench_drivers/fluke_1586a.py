@@ -29,10 +29,15 @@ class Fluke1586A(Readout):
         for command in ("ABOR", "*RST"):
             self.link.send(command)
 
+    def inputs_taken(self, channel: Channel) -> set[int]:
+        return {channel.number, channel.number + 10 * self._is_paired(channel)}
+
+    def _is_paired(self, channel: Channel) -> bool:
+        """In the internal module, a four-wire channel n takes n + 10 too."""
+        return channel.quantity == "resistance" and self.options.module == "internal"
+
     def channel_problem(self, channel: Channel) -> str | None:
-        # In the internal module, a four-wire channel n takes n + 10 too.
-        is_paired = channel.quantity == "resistance" and self.options.module == "internal"
-        count = 10 if is_paired else 20
+        count = 10 if self._is_paired(channel) else 20
         slot, number = divmod(channel.number, 100)
         if channel.number == 1 or (slot in (1, 2) and 1 <= number <= count):
             return None

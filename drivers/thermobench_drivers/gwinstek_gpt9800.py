@@ -8,7 +8,7 @@ from pydantic import Field
 from thermobench.driver import InstrumentError, InsulationTester, Wire
 from thermobench_drivers import scpi
 
-_OFF, _OFF_TRIES = "FUNC:TEST OFF", 3
+_OFF = "FUNC:TEST OFF"
 _RAMP_S = 0.5
 #: The lowest limit that it has. The verdict is the bench's, so the tester should only measure.
 _LOW_LIMIT_MEGOHM = 1
@@ -45,16 +45,10 @@ class Gpt9800(InsulationTester):
         return megohm
 
     def switch_off(self) -> None:
+        self.link.send_regardless(_OFF)
         try:
-            self.link.send(_OFF)
             self._confirm_off()
         except InstrumentError:
-            # A link that is out of step sends nothing, but this cannot wait for a handshake.
-            for _ in range(_OFF_TRIES):
-                with suppress(InstrumentError):
-                    self.link.drain()
-                    self.link.send(_OFF)
-                    break
             self.identify()
             self._confirm_off()
 

@@ -13,7 +13,7 @@ class MicroK(Readout):
     models = "Isotech microK, with microsKanner"
     evidence = "the manual and three public drivers; the form of its identity is unconfirmed"
     wire = Wire(terminator="\r\n")
-    quantities = ("resistance", "voltage")
+    quantities = ("resistance", "voltage", "ratio")
 
     def identify(self) -> str:
         return scpi.identify(self.link, r"micro ?K.*")[0]
@@ -21,6 +21,8 @@ class MicroK(Readout):
     def channel_problem(self, channel: Channel) -> str | None:
         if not (1 <= channel.number <= 3 or 10 <= channel.number <= 99):
             return "its inputs are 1 to 3, and those of its scanners 10 to 99"
+        if channel.quantity == "ratio" and channel.standard not in {1, 2, 3} - {channel.number}:
+            return "the standard resistor needs a channel of its own, 1, 2 or 3"
         if channel.current_ma > _MAX_CURRENT_MA:
             return f"it drives at most {_MAX_CURRENT_MA} mA"
         return None
@@ -41,8 +43,9 @@ class MicroK(Readout):
         takes_s = self.reading_s(channel)
         if channel.quantity == "voltage":
             return millivolts(scpi.reading(self.link, f"MEAS:VOLT{channel.number}?", takes_s))
-        standard = next(number for top, number in _STANDARDS if channel.highest <= top)
+        internal = next(number for top, number in _STANDARDS if channel.highest <= top)
+        function, standard = ("RAT", channel.standard) if channel.standard else ("FRES", internal)
         settings = f"{round(channel.highest) + 1},{channel.current_ma:g}"
         return scpi.reading(
-            self.link, f"MEAS:FRES{channel.number}:REF{standard}? {settings}", takes_s
+            self.link, f"MEAS:{function}{channel.number}:REF{standard}? {settings}", takes_s
         )

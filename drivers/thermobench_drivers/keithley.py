@@ -73,6 +73,7 @@ class Keithley2000(_Keithley):
     models = "Keithley 2000, with or without a 2000-SCAN"
     evidence = "the manual, and a record from a real unit with no card; currents are unconfirmed"
     model = "2000"
+    sense_offset = 5
 
     @property
     def cards(self) -> dict[int, str]:
@@ -96,6 +97,7 @@ class Keithley2700(_Keithley):
     models = "Keithley 2700, with 7700 cards"
     evidence = "the manuals; the currents and the lists of cards and relays are unconfirmed"
     model = "2700"
+    sense_offset = 10
 
     @property
     def cards(self) -> dict[int, str]:

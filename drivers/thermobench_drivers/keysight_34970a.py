@@ -1,7 +1,7 @@
 """Keysight 34970A, 34972A and DAQ970A, with 34901A or 34902A multiplexers."""
 
 from collections.abc import Iterable
-from typing import Literal
+from typing import Any, Literal
 
 from thermobench.driver import Channel, InstrumentError, Wire
 from thermobench_drivers import scpi
@@ -18,6 +18,10 @@ class Keysight34970A(Multimeter):
     models = "Keysight 34970A, 34972A, DAQ970A"
     evidence = "the manuals and three public drivers; the currents and card names are unconfirmed"
     wire = Wire(flow="xon-xoff")
+
+    def __init__(self, name: str, options: Any) -> None:
+        super().__init__(name, options)
+        self.sense_offset = _CHANNELS[options.card] // 2
 
     def identify(self) -> str:
         identity = scpi.identify(self.link, r"3497[02]A|DAQ97[03]A")[0]

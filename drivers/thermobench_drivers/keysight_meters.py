@@ -74,6 +74,7 @@ class Keysight34420A(BenchMeter):
     resets = _REMOTE
     ohm_ranges = _RANGES_34420A
     volt_ranges = (0.01, 0.1, 1)
+    sense_offset = 1
 
     def identify(self) -> str:
         return scpi.identify(self.link, "34420A")[0]

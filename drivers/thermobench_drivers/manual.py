@@ -2,14 +2,22 @@
 
 import math
 
-from thermobench.driver import Channel, Readout, Source, info
+from thermobench.driver import (
+    Channel,
+    Conditions,
+    InsulationTester,
+    Readout,
+    RoomLogger,
+    Source,
+    info,
+)
 
 
-class Manual(Source, Readout):
+class Manual(Source, Readout, RoomLogger, InsulationTester):
     models = "anything that a person can set or read"
     evidence = "the operator's word"
     by_hand = True
-    quantities = ("resistance", "voltage")
+    quantities = ("resistance", "voltage", "ratio", "temperature")
 
     _setpoint_c = math.nan
 
@@ -26,7 +34,7 @@ class Manual(Source, Readout):
         self._setpoint_c = celsius
 
     def read_temperature(self) -> float:
-        return self.ask(info("ask-temperature", name=self.name), "number")
+        return self.ask(info("ask-display", name=self.name), "number")
 
     def reading_s(self, channel: Channel) -> float:
         return 15.0
@@ -38,3 +46,13 @@ class Manual(Source, Readout):
         return self.ask(
             info(f"ask-{channel.quantity}", name=self.name, label=channel.label), "number"
         )
+
+    def read_room(self) -> Conditions:
+        keys = ("temperature_c", "humidity_percent")
+        return Conditions(*(self.ask(info(f"ask-room-{key}"), "number") for key in keys))
+
+    def read_insulation(self, label: str, volts: float, seconds: float) -> float:
+        return self.ask(info("ask-insulation", name=label, volts=volts), "number")
+
+    def switch_off(self) -> None:
+        """A hand megohmmeter stops when it is let go."""

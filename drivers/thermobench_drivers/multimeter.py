@@ -28,6 +28,8 @@ class Multimeter(Readout):
     volt_ranges: tuple[float, ...] = (0.1, 1)
     #: Integration times to a reading, with auto-zero.
     passes = 2
+    #: From a four-wire channel to the one that takes its sense leads.
+    sense_offset = 0
     #: What brings it to a known state, in which a reading is one bare number.
     resets: tuple[str, ...] = ("ABOR", "*RST", "*CLS")
 
@@ -46,6 +48,10 @@ class Multimeter(Readout):
         if channel.highest > self._top(channel):
             return f"this driver reads up to {self._top(channel):g}, not {channel.highest:.0f}"
         return self.input_problem(channel)
+
+    def inputs_taken(self, channel: Channel) -> set[int]:
+        is_paired = channel.quantity == "resistance"
+        return {channel.number, channel.number + self.sense_offset * is_paired}
 
     def ohm_range(self, channel: Channel) -> int:
         """The lowest range that holds the sensor and does not drive it above its rated current."""

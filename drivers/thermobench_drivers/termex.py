@@ -32,7 +32,7 @@ class _Refusal(InstrumentError):
 class TermexMaster(Source):
     models = "Termex thermostats with the МАСТЕР controller (experimental)"
     evidence = "one public USB driver; RS-232 and the set point commands are unconfirmed"
-    wire = Wire(terminator="\r")
+    wire = Wire(terminator="\r", rts=False)
     has_output_switch = True
     _address = _ANY_UNIT
     _is_on_for_a_moment = False

@@ -1,13 +1,11 @@
 """Calibration by comparison, at any points. Only a sensor that has a class is judged."""
 
-from thermobench.procedure import Bench, Procedure
+from thermobench.procedure import Procedure, Rules
 
-
-def calibrate(bench: Bench) -> None:
-    bench.note_room()
-    sensors = bench.test_insulation(bench.inspect(bench.sensors))
-    for point in bench.points:
-        bench.measure(point, sensors)
-
-
-PROCEDURE = Procedure(calibrate)
+PROCEDURE = Procedure(
+    rules=Rules(
+        decision_rules=("guarded-acceptance", "guarded-rejection", "simple"),
+        thermocouple_tolerances="iec-60584",
+        fits_curves=True,
+    )
+)

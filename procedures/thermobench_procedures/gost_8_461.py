@@ -2,26 +2,17 @@
 
 from collections.abc import Iterator
 
-from thermobench.procedure import Bench, Notice, Plan, Procedure, Rules, Sensor, error, warning
+from thermobench.procedure import Notice, Plan, Procedure, Rules, Sensor, error, warning
 
 COLD_C = (-5.0, 30.0)
 HOT_C = (90.0, 103.0)
 
 
-def verify(bench: Bench) -> None:
-    """The operations of §5. A sensor that fails one of the first two is not measured."""
-    bench.note_room()
-    sensors = bench.inspect(bench.sensors)
-    sensors = bench.test_insulation(sensors)
-    for point in bench.points:
-        bench.measure(point, sensors)
-
-
 def required_c(sensor: Sensor) -> list[tuple[float, float]]:
     """Class C needs the cold point alone. A range that ends below 100 °C is tested at its top."""
-    if sensor.tolerance is None or sensor.tolerance.bands[0].constant_c >= 0.6:
+    if not sensor.is_as_tight_as(0.599):
         return [COLD_C]
-    top_c = sensor.row.range_c[1]
+    top_c = sensor.range_c[1]
     return [COLD_C, (min(HOT_C[0], top_c - 5), min(HOT_C[1], top_c + 5))]
 
 
@@ -31,9 +22,9 @@ def check(plan: Plan) -> Iterator[Notice]:
     setpoints = [point.setpoint_c for point in plan.points]
     cold = [t for t in setpoints if COLD_C[0] <= t <= COLD_C[1]]
     hot = [t for t in setpoints if HOT_C[0] <= t <= HOT_C[1]]
-    needs_both = any(len(required_c(s)) > 1 and s.row.range_c[1] >= 100 for s in plan.sensors)
+    needs_both = any(len(required_c(s)) > 1 and s.range_c[1] >= 100 for s in plan.sensors)
     if needs_both and cold and hot and max(hot) - min(cold) < 90:  # GOST R 8.625 §8.6.2
         yield warning("points-too-close", plan.job_name, apart_c=max(hot) - min(cold))
 
 
-PROCEDURE = Procedure(verify, Rules(verifies=True), required_c, check)
+PROCEDURE = Procedure(rules=Rules(verifies=True), required_c=required_c, check=check)

@@ -1,7 +1,7 @@
 """A simulated operator, who does as asked and reports what is true."""
 
 from thermobench.bench.operator import Question
-from thermobench.inputs.plan import Probe
+from thermobench.inputs.probes import Probe
 from thermobench.metrology.budget import mean
 from thermobench_simulators.physics.probe import Drive
 from thermobench_simulators.physics.world import World
@@ -33,16 +33,25 @@ class SimulatedOperator:
             case "ask-inspection":
                 first = world.plan.by_serial[figures["serial"]][0]
                 return world.thermometers[first].truth.inspection
-            case "ask-insulation":
+            case "ask-insulation" | "ask-insulation-reversed":
                 return world.thermometers[self._by_label[figures["name"]]].truth.insulation_megohm
+            case "ask-connect" | "ask-connect-reversed":
+                world.under_test = self._by_label[figures["name"]]
+            case "ask-conditioned":
+                return "no"
             case "ask-resistance" | "ask-voltage":
                 return self._mean_reading(self._by_label[figures["label"]])
+            case "ask-ratio":
+                ohms = self._mean_reading(self._by_label[figures["label"]])
+                return ohms / world.standard_ohm(figures["name"])
             case "ask-temperature":
-                return world.sources[figures["name"]].control_c
+                return round(world.indicated_c(self._by_label[figures["label"]]), 3)
+            case "ask-display":
+                return round(world.sources[figures["name"]].control_c, 2)
             case "ask-setpoint":
                 world.sources[figures["name"]].setpoint_c = figures["t"]
-            case "ask-move":
-                world.loaded_in = figures["source"]
+            case code if code.startswith("ask-put-in"):
+                world.put_in(figures["source"], figures["load"], figures["t"])
             case code if code.startswith("ask-room-"):
                 return world.room()[code.removeprefix("ask-room-")]
         return 0 if self._question.answer == "number" else "yes"

@@ -76,7 +76,10 @@ class Port:
 
     def next_at(self) -> float:
         period_s = 0 if self._is_deaf() else self.dialect.period_s
-        unasked_at = self._spoke_at + period_s if period_s else math.inf
+        # However fast the clock, a computer must be able to keep up with it.
+        unasked_at = (
+            self._spoke_at + max(period_s, self._clock.slack_s / 50) if period_s else math.inf
+        )
         return self._outgoing[0][0] if self._outgoing else unasked_at
 
     def take(self) -> bytes:

@@ -36,6 +36,9 @@ class SensorTruth(Model):
     thermal_emf_uv: Number | None = None
     #: By default, what the sensor list says.
     lead_ohm: Limit | None = None
+    #: Of a thermocouple: its wires swapped, and what uneven wire adds at 1000 °C.
+    reversed: bool = False
+    inhomogeneity_c: Number = 0.0
     #: What the simulated operator finds, if asked.
     inspection: Literal["pass", "fail"] = "pass"
     insulation_megohm: Limit = 2000.0
@@ -54,6 +57,8 @@ class SourceTruth(Model):
     offset_c: Number | None = None
     instability_c: Limit | None = None
     cutout_c: Number | None = None
+    #: A steady creep, as when a cell is leaving its plateau.
+    drift_c_per_min: Number = 0.0
 
 
 class RoomTruth(Model):
@@ -78,6 +83,8 @@ class Scenario(Model):
     sensor: dict[Text, SensorTruth] = Field(default_factory=dict)
     source: dict[Text, SourceTruth] = Field(default_factory=dict)
     room: RoomTruth = Field(default_factory=RoomTruth)
+    #: By default, as the job states it, or as is usual for its kind.
+    cold_junction_c: Number | None = None
     fault: list[Fault] = Field(default_factory=list)
 
 
@@ -94,7 +101,7 @@ def load_scenario(file: File | None, plan: Plan) -> Scenario:
 
 def _unknown_names(scenario: Scenario, plan: Plan, file: str) -> Iterator[Notice]:
     sensors = {*plan.by_serial, *(sensor.key for sensor in plan.sensors)}
-    for name in scenario.sensor.keys() - sensors:
+    for name in scenario.sensor.keys() - sensors - plan.bench.reference.keys():
         yield unknown_name("name", name, plan.by_serial, f"{file}, sensor")
     for name in scenario.source.keys() - plan.bench.source.keys():
         yield unknown_name("name", name, plan.bench.source, f"{file}, source")

@@ -1,9 +1,22 @@
-"""What the author of a procedure needs. See docs/procedures.md."""
+"""What the author of a procedure needs. See docs/own-procedure.md."""
 
 from thermobench.bench.procedures import Procedure
 from thermobench.bench.steps import Bench
-from thermobench.inputs.plan import Plan, Point, Sensor
+from thermobench.inputs.job import PointEntry
+from thermobench.inputs.plan import Plan, Point
+from thermobench.inputs.probes import Sensor
 from thermobench.inputs.rules import Rules
 from thermobench.wording import Notice, error, warning
 
-__all__ = ["Bench", "Notice", "Plan", "Point", "Procedure", "Rules", "Sensor", "error", "warning"]
+__all__ = [
+    "Bench",
+    "Notice",
+    "Plan",
+    "Point",
+    "PointEntry",
+    "Procedure",
+    "Rules",
+    "Sensor",
+    "error",
+    "warning",
+]

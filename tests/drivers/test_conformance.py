@@ -17,7 +17,7 @@ EVERY = [(role, driver) for role in ROLES for driver in drivers_of(role)]
 sources = pytest.mark.parametrize("driver", drivers_of("source"))
 readouts = pytest.mark.parametrize("driver", drivers_of("readout"))
 #: Commands that alter a calibration, in each family's own words.
-FORBIDDEN = rb"(?i)^(:?cal|r=|al=|de=|be=|\*c0=|\*cg=|syst:pass|out_par|out_atc)"
+FORBIDDEN = rb"(?i)^(:?cal(?!c)|r=|al=|de=|be=|\*c0=|\*cg=|syst:pass|out_par|out_atc)"
 #: At the room's 22 °C, with the scenario's deviations.
 OHMS = {"0001": 108.5807, "0006": 1085.561}
 

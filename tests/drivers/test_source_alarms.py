@@ -23,7 +23,7 @@ def test_a_tripped_source_says_so_and_parks(night, driver):
     stand.attempt(lambda d: (heater.set(d, 120), heater.switch(d, on=True)))
     stand.wait(100)
     stand.instrument.disconnect()
-    tells = driver != "hart-9100"
+    tells = driver not in ("hart-9100", "text")
     assert bool(stand.attempt(lambda d: d.read_alarm())) == tells
     stand.attempt(heater.park)
     assert (truth.setpoint_c, truth.output_on) == (approx(50), not stand.driver.has_output_switch)

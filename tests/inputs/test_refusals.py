@@ -92,7 +92,7 @@ def test_unattended_refuses_whatever_needs_a_person(tmp_path):
     with pytest.raises(thermobench.Refused) as refusal:
         thermobench.run(case.write(), unattended=True, simulate=True)
     errors = [each.code for each in refusal.value.findings if each.severity == "error"]
-    assert errors == ["needs-hands", "needs-hands", "needs-answer", "needs-answer"]
+    assert errors == ["needs-hands"] * 2 + ["needs-answer"] * 4
 
 
 @pytest.mark.parametrize(

@@ -397,7 +397,10 @@ def test_no_source_stays_hot_for_an_operator_who_has_gone_home(tmp_path):
     case.job["point"] = [{"setpoint_c": 90, "source": "other"}, *case.job["point"]]
 
     def leave(simulation):
-        simulation.operator.answer = simulation.world.clock.sleep
+        clock, answer = simulation.world.clock, simulation.operator.answer
+        simulation.operator.answer = lambda wait_s: (answer if clock.now() < 60 else clock.sleep)(
+            wait_s
+        )
 
     result = case.simulate(leave)
     assert codes(result, "error") == {"operator-timeout"}

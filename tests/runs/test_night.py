@@ -158,7 +158,7 @@ def test_a_point_is_measured_again_when_the_reference_moves(night):
 def test_readings_that_scatter_more_than_stated_widen_the_budget(night):
     def noisier(simulation):
         for converter in simulation.world._converters.values():
-            converter._accuracy = converter._accuracy.model_copy(update={"repeatability": 0.003})
+            converter.noisiness = 10
 
     budget = sensor(night.short("0003").simulate(noisier), "0003")["points"][0]["budget"]
     random = next(term for term in budget if term["name"] == "reference-random")

@@ -25,6 +25,11 @@ class MicroK(ReadoutDialect):
         ohms = self.ohms(int(channel), float(current_ma), cancels_emf=True)
         return _formatted(ohms if ohms <= 1.05 * float(highest) else _OVERLOAD)
 
+    @command(rf"MEAS:RAT(\d+):REF[123]\? ?({NUMBER}), ?({NUMBER})")
+    def ratio(self, channel: str, highest: str, current_ma: str) -> str:
+        ohms = float(self.resistance(channel, highest, current_ma))
+        return _formatted(ohms if ohms == _OVERLOAD else ohms / self.world.standard_ohm(self.name))
+
     @command(r"MEAS:VOLT(\d+)\?")
     def voltage(self, channel: str) -> str:
         self.busy_s = 2.0

@@ -8,12 +8,16 @@ from random import Random
 
 import numpy as np
 
-from thermobench.inputs.bench import Accuracy, Reference, Source
+from thermobench.inputs.equipment import Reference
 from thermobench.inputs.model import Profile
-from thermobench.inputs.plan import Probe, Sensor
+from thermobench.inputs.probes import Probe, Sensor
+from thermobench.inputs.readout import VoltageAccuracy
+from thermobench.inputs.source import Source
 from thermobench.metrology.curves import MARGIN_C, Curve
 from thermobench_simulators.physics.source import AMBIENT_C
 from thermobench_simulators.scenario import SensorTruth
+
+_USUAL_LEADS_OHM = 0.37
 
 
 @dataclass(frozen=True)
@@ -27,8 +31,10 @@ class Drive:
 @lru_cache(maxsize=64)
 def _fast(curve: Curve) -> Callable[[float], float]:
     """Straight lines between points 0.25 °C apart: within 0.02 mK of it, and far quicker."""
-    t = np.arange(curve.range_c[0] - MARGIN_C, curve.range_c[1] + MARGIN_C, 0.25)
-    lowest_c, nodes = float(t[0]), curve.signal(t).tolist()
+    t = np.arange(curve.nominal.range_c[0] - MARGIN_C, curve.nominal.range_c[1] + MARGIN_C, 0.25)
+    nearest = t.clip(curve.range_c[0] - MARGIN_C, curve.range_c[1] + MARGIN_C)
+    beyond = curve.nominal.signal(t) - curve.nominal.signal(nearest)  # a certificate's table
+    lowest_c, nodes = float(t[0]), (curve.signal(nearest) + beyond).tolist()
 
     def signal(t: float) -> float:
         place = 4 * (t - lowest_c)
@@ -65,15 +71,25 @@ class Thermometer:
             random.uniform(-3, 3) if truth.thermal_emf_uv is None else truth.thermal_emf_uv
         )
         self._normal = random.gauss() * has_errors
-        self._uniform = [random.uniform(-1, 1) * has_errors for _ in range(3)]
-        lead_limit_ohm = (isinstance(probe, Sensor) and probe.row.lead_limit_ohm) or 0
-        stated_lead_ohm = probe.lead_ohm + lead_limit_ohm * self._uniform[2]
-        self._lead_ohm = stated_lead_ohm if truth.lead_ohm is None else truth.lead_ohm
-        self._known_gradient_c = probe.row.gradient_correction_c if isinstance(probe, Sensor) else 0
+        self._uniform = [random.uniform(-1, 1) * has_errors for _ in range(2)]
+
+        def drawn(limit: float | None) -> float:
+            return (limit or 0) * random.uniform(-1, 1) * has_errors
+
+        self._lead_ohm, self._offset_c = probe.lead_ohm, 0.0
+        if isinstance(probe, Sensor):
+            row = probe.row
+            self._lead_ohm += drawn(row.lead_limit_ohm) + (_USUAL_LEADS_OHM if probe.leads else 0)
+            self._offset_c = drawn(row.extension_limit_c) + drawn(row.inhomogeneity_c)
+            self._offset_c -= row.gradient_correction_c
+        if truth.lead_ohm is not None:
+            self._lead_ohm = truth.lead_ohm
+        if isinstance(probe.accuracy, VoltageAccuracy) and truth.thermal_emf_uv is None:
+            self._emf_uv = 1000 * probe.accuracy.parasitic_mv * random.uniform(-1, 1)
 
     def indicates_c(self, t: float, source: Source) -> float:
         """The temperature that its curve makes of it, where the reference is at `t`."""
-        first, second, _ = self._uniform
+        first, second = self._uniform
         if certificate := self._certificate:
             calibration_c = self._normal * certificate.expanded_uncertainty_c.at(t) / 2
             return t + calibration_c + first * certificate.drift_c.at(t)
@@ -81,31 +97,39 @@ class Thermometer:
             t += first * source.vertical_gradient_c.at(
                 t
             ) + second * source.horizontal_gradient_c.at(t)
-        t -= self._known_gradient_c
+        t += self._offset_c + self.truth.inhomogeneity_c * (t - AMBIENT_C) / (1000 - AMBIENT_C)
         return t + _on_line(self.truth.deviation_c, t)
 
     def ohms(self, t: float, drive: Drive) -> float:
         """At the terminals, for an element that would indicate `t` at its rated current."""
         extra_mw = (drive.current_ma**2 - self.probe.current_ma**2) * self._signal(t) / 1000
-        ohms = self._signal(t + self.truth.self_heating_c_per_mw * extra_mw) + self._lead_ohm
-        return ohms if drive.cancels_emf else ohms + self.millivolts(t) / drive.current_ma
+        element_ohm = self._signal(t + self.truth.self_heating_c_per_mw * extra_mw)
+        return element_ohm + self.leads_ohm(t, drive)
 
-    def millivolts(self, t: float) -> float:
-        """Thermal EMF, which grows with the difference from the room."""
-        return self._emf_uv / 1000 * (1 + abs(t - AMBIENT_C) / 200)
+    def leads_ohm(self, t: float, drive: Drive) -> float:
+        return self._lead_ohm + (
+            0 if drive.cancels_emf else self.millivolts(t, t) / drive.current_ma
+        )
+
+    def millivolts(self, t: float, junction_c: float) -> float:
+        """A resistance thermometer has only its thermal EMF, which grows away from the room."""
+        if not self.probe.curve.is_thermocouple:
+            return self._emf_uv / 1000 * (1 + abs(t - AMBIENT_C) / 200)
+        emf_mv = self._signal(t) - _fast(self.probe.curve.nominal)(junction_c)
+        return (-emf_mv if self.truth.reversed else emf_mv) + self._emf_uv / 1000
 
 
 class Converter:
     """A readout's measuring circuit for one quantity: a fixed error, noise and a last digit."""
 
-    def __init__(self, accuracy: Accuracy, has_errors: bool, random: Random) -> None:
-        self._accuracy = accuracy
+    def __init__(self, has_errors: bool, random: Random) -> None:
         self._random = random
         self._error = random.gauss() * has_errors
+        #: How much noisier it is than the bench file says.
+        self.noisiness = 1.0
 
-    def convert(self, value: float) -> float:
-        accuracy = self._accuracy
-        value += self._error * accuracy.standard_uncertainty(value)
-        value += self._random.gauss(0, accuracy.repeatability)
-        step = 2 * accuracy.resolution
+    def convert(self, probe: Probe, value: float, t: float) -> float:
+        value += self._error * probe.accuracy.standard_uncertainty(value)
+        value += self._random.gauss(0, self.noisiness * probe.repeatability.at(t))
+        step = 2 * probe.accuracy.resolution
         return round(value / step) * step if step else value

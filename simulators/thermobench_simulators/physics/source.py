@@ -9,7 +9,7 @@ import math
 from dataclasses import dataclass, replace
 from random import Random
 
-from thermobench.inputs.bench import ROOM_C, Source
+from thermobench.inputs.source import Source
 from thermobench_simulators.scenario import SourceTruth
 
 AMBIENT_C = 22.0
@@ -32,6 +32,7 @@ _BUILDS = {
     "dry-block": Build(7.0, 3.5, 12, 200, 0.01, 2_000),
     "furnace": Build(14.0, 4.0, 25, 300, 0.02, 5_000),
 }
+_NATURAL_C = {"ice": 0.002, "steam": 99.6, "enclosure": AMBIENT_C}
 #: The control ripple: each wave's share of the instability, and its period in seconds.
 _WAVES = ((0.6, 170), (0.27, 410), (0.13, 47))
 
@@ -42,22 +43,32 @@ class HeatSource:
         given = stated | truth.model_dump(
             include={*stated, "response_s", "tail_s"}, exclude_none=True
         )
-        self._build = replace(_BUILDS[entry.kind], **{k: v for k, v in given.items() if v})
+        self._build = replace(
+            _BUILDS.get(entry.kind, _BUILDS["liquid-bath"]), **{k: v for k, v in given.items() if v}
+        )
         self._entry, self._truth = entry, truth
-        self._only_heats = entry.kind == "furnace" or entry.range_c[0] > ROOM_C
         self._waves = [
             (share, math.tau / (period_s * random.uniform(0.8, 1.25)), random.uniform(0, math.tau))
             for share, period_s in _WAVES
         ]
-        usual_offset_c = random.uniform(-0.35, 0.35) * has_errors
-        self._offset_c = usual_offset_c if truth.offset_c is None else truth.offset_c
+        self._usual_offset_c, self._error = (
+            random.uniform(-0.35, 0.35) * has_errors,
+            random.gauss() * has_errors,
+        )
         self._rate = 0.0
         #: What its own sensor sees.
         self.control_c = self._walls_c = AMBIENT_C if truth.start_c is None else truth.start_c
+        self.setpoint_c = entry.parking_c if truth.start_c is None else truth.start_c
+        if entry.is_passive:
+            natural_c = entry.habits.fixed_c or _NATURAL_C[entry.kind]
+            self.control_c = self._walls_c = self.setpoint_c = natural_c
         #: What a thermometer in it sees.
         self.temperature_c = self.control_c + self._offset_c
-        self.setpoint_c = entry.parking_c if truth.start_c is None else truth.start_c
-        self.cutout_c = entry.range_c[1] + 10 if truth.cutout_c is None else truth.cutout_c
+        self.cutout_c = (
+            entry.range_c[1] + (30 if entry.kind == "furnace" else 10)
+            if truth.cutout_c is None
+            else truth.cutout_c
+        )
         self.output_on = True
         self.is_tripped = False
 
@@ -70,6 +81,14 @@ class HeatSource:
         self._setpoint_c = celsius
         given = self._truth.instability_c
         self._ripple_c = self._entry.instability_c.at(celsius) if given is None else given
+        self._offset_c = self._offset_at(celsius)
+
+    def _offset_at(self, celsius: float) -> float:
+        if self._truth.offset_c is not None:
+            return self._truth.offset_c
+        if certified := self._entry.expanded_uncertainty_c:
+            return self._error * certified.at(celsius) / 2
+        return 0.0 if self._entry.kind == "ice" else self._usual_offset_c
 
     def step(
         self, now_s: float, step_s: float, *, is_dead: bool = False, runs_away: bool = False
@@ -77,7 +96,7 @@ class HeatSource:
         build, above_room_c = self._build, self.control_c - AMBIENT_C
         self.is_tripped |= self.control_c > self.cutout_c
         heating, cooling = build.heating_c_per_min / 60, build.cooling_c_per_min / 60
-        if self._only_heats:
+        if self._entry.only_heats and not self._entry.is_passive:
             cooling *= min(above_room_c / 100, 1)
         if is_dead or self.is_tripped or not self.output_on:
             drive = -above_room_c / build.idle_s
@@ -87,6 +106,7 @@ class HeatSource:
             drive = min(
                 max((self._setpoint_c - self.control_c) / build.response_s, -cooling), heating
             )
+        self._offset_c += self._truth.drift_c_per_min * step_s / 60
         self._rate += (drive - self._rate) * step_s / (1.3 * build.response_s)
         self.control_c += self._rate * step_s
         self._walls_c += (self.control_c - self._walls_c) * step_s / build.tail_s

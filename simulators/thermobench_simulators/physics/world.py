@@ -1,18 +1,22 @@
 """The whole bench, moved on in steps of one second to whatever time the clock has reached."""
 
 import math
+from functools import partial
 from random import Random
 
-from thermobench.inputs.plan import Plan, Probe, Sensor
+from thermobench.inputs.plan import Plan
+from thermobench.inputs.probes import Leads, Probe, Sensor
+from thermobench.metrology.curves import rough_temperature
 from thermobench.wire.clock import Clock
 from thermobench_simulators.faults import Faults
 from thermobench_simulators.physics.probe import Converter, Drive, Thermometer
-from thermobench_simulators.physics.source import HeatSource
+from thermobench_simulators.physics.source import AMBIENT_C, HeatSource
 from thermobench_simulators.scenario import Scenario, SensorTruth, SourceTruth
 
 _STEP_S = 1.0
 _REFERENCE = SensorTruth(time_constant_s=8, self_heating_c_per_mw=0.01)
 _NOISY_C, _SPIKE_C = 1.0, 3.0
+_FLOATING_S = 600.0
 
 
 class World:
@@ -36,14 +40,18 @@ class World:
                 self.random(f"probe {probe.label}"),
             )
             for probe in plan.probes
+            if not isinstance(probe, Leads)
         }
         self._converters = {
             (probe.readout, probe.curve.unit): Converter(
-                probe.accuracy, has_errors, self.random(f"{probe.readout} {probe.curve.unit}")
+                has_errors, self.random(f"{probe.readout} {probe.curve.unit}")
             )
             for probe in plan.probes
         }
-        self._wiring = {(probe.readout, probe.channel): probe for probe in plan.probes}
+        self._owners: dict[Probe, Probe] = {s.leads: s for s in plan.sensors if s.leads}
+        self._wiring: dict[tuple[str, int | None], Probe] = {}
+        self._floating_mv: dict[Probe, tuple[float, float]] = {}
+        self._junction_c = self._true_junction_c(has_errors)
         self._last_read: dict[Probe, float] = {}
         self._mischief = self.random("faults")
         self._troubled = {fault.target for fault in scenario.fault}
@@ -55,15 +63,41 @@ class World:
         start_c = self.sources[self.loaded_in].temperature_c
         self._lagging = {each.truth.time_constant_s: start_c for each in self.thermometers.values()}
         self._shares = [(tau, -math.expm1(-_STEP_S / tau)) for tau in self._lagging]
+        self._load = min(sensor.row.load for sensor in plan.sensors)
+        self._connect(plan.points[0].reference_probe)
+
+    def _connect(self, reference: Probe | None) -> None:
+        loaded = [sensor for sensor in self.plan.sensors if sensor.row.load == self._load]
+        probes = [*self.plan.probes[::-1], reference, *loaded, *(sensor.leads for sensor in loaded)]
+        self._wiring = {(probe.readout, probe.channel): probe for probe in probes if probe}
+
+    def put_in(self, source: str, load: int, t: float) -> None:
+        """Sensors that were not on the bench come from the room."""
+        if load != self._load:
+            self._lagging.update(
+                dict.fromkeys(self._lagging.keys() - {_REFERENCE.time_constant_s}, AMBIENT_C)
+            )
+        self.loaded_in, self._load = source, load
+        point = next(p for p in self.plan.points if (p.source_name, p.setpoint_c) == (source, t))
+        self._connect(point.reference_probe)
+
+    def _true_junction_c(self, has_errors: bool) -> float:
+        junction = self.plan.job.cold_junction
+        if junction is None or self.scenario.cold_junction_c is not None:
+            return self.scenario.cold_junction_c or 0.0
+        if junction.temperature_c is None:
+            return 0.02 if junction.kind == "ice" else AMBIENT_C + 1
+        error_c = self.random("junction").uniform(-1, 1) * junction.error_limit_c * has_errors
+        return junction.temperature_c + error_c
 
     def random(self, purpose: str) -> Random:
         """Each thing has its own stream, so that a change to one leaves the rest as they were."""
         return Random(f"{self.scenario.seed} {purpose}")
 
     def _truth(self, probe: Probe) -> SensorTruth:
-        if not isinstance(probe, Sensor):
-            return _REFERENCE
         named = self.scenario.sensor
+        if not isinstance(probe, Sensor):
+            return named.get(probe.label, _REFERENCE)
         return named.get(probe.key) or named.get(probe.serial) or SensorTruth()
 
     def has(self, target: str, kind: str) -> bool:
@@ -95,6 +129,18 @@ class World:
             else math.inf
         )
 
+    def standard_ohm(self, readout: str) -> float:
+        """Its error is in the converter's."""
+        accuracy = self.plan.bench.readout[readout].resistance
+        return accuracy.standard.resistance_ohm if accuracy and accuracy.standard else 100.0
+
+    def indicated_c(self, probe: Probe | None) -> float:
+        """What a readout that compensates makes of a thermocouple."""
+        if probe is None:
+            return math.inf
+        curve = probe.curve.nominal
+        return rough_temperature(curve, self.read(probe, None) + curve.signal(self._junction_c))
+
     def on_channel(self, readout: str, channel: int) -> Probe | None:
         return self._wiring.get((readout, channel))
 
@@ -108,26 +154,42 @@ class World:
         return value
 
     def _fresh(self, probe: Probe, drive: Drive | None) -> float:
-        names = (
-            {probe.label, probe.key, probe.serial} if isinstance(probe, Sensor) else {probe.label}
+        convert = partial(self._converters[probe.readout, probe.curve.unit].convert, probe)
+        thermometer = self.thermometers[self._owners.get(probe, probe)]
+        t = self._lagging[thermometer.truth.time_constant_s]
+        if probe is self.plan.junction:
+            t = self._junction_c
+        t = thermometer.indicates_c(t, self.plan.bench.source[self.loaded_in])
+        is_couple = probe.curve.is_thermocouple
+        if self._suffers(probe, "open"):
+            return math.inf if drive else self._floating(probe)
+        if self._suffers(probe, "short"):
+            return convert(0 if is_couple else probe.lead_ohm + 0.02, t)
+        if self._suffers(probe, "noisy"):
+            t += self._mischief.gauss(0, _NOISY_C * (5 if is_couple else 1))
+        # A lone spike is used up by asking. In a spell of them, one reading in ten has one.
+        if self._suffers(probe, "spike") and (
+            not self._suffers(probe, "spike") or self._mischief.random() < 0.1
+        ):
+            t += _SPIKE_C
+        if drive is None:
+            emf_mv = thermometer.millivolts(t, self._junction_c)
+            return convert(emf_mv, t) if is_couple else emf_mv
+        return convert(
+            (thermometer.leads_ohm if isinstance(probe, Leads) else thermometer.ohms)(t, drive), t
         )
 
-        def suffers(kind: str) -> bool:
-            return any(self.has(name, kind) for name in names)
+    def _suffers(self, probe: Probe, kind: str) -> bool:
+        names = (
+            (probe.label, probe.key, probe.serial) if isinstance(probe, Sensor) else (probe.label,)
+        )
+        return any(self.has(name, kind) for name in dict.fromkeys(names))
 
-        thermometer = self.thermometers[probe]
-        element_c = self._lagging[thermometer.truth.time_constant_s]
-        t = thermometer.indicates_c(element_c, self.plan.bench.source[self.loaded_in])
-        if drive is None:
-            return thermometer.millivolts(t)
-        convert = self._converters[probe.readout, probe.curve.unit].convert
-        if names & self._troubled:
-            if suffers("open"):
-                return math.inf
-            if suffers("short"):
-                return convert(probe.lead_ohm + 0.02)
-            if suffers("noisy"):
-                t += self._mischief.gauss(0, _NOISY_C)
-            if suffers("spike") and (not suffers("spike") or self._mischief.random() < 0.1):
-                t += _SPIKE_C  # a lone spike is used up by asking; in a spell, one reading in ten
-        return convert(thermometer.ohms(t, drive))
+    def _floating(self, probe: Probe) -> float:
+        """A broken couple does not overload a voltmeter. From its last value, the input wanders."""
+        now_s = self.clock.now()
+        then_s, emf_mv = self._floating_mv.get(probe, (now_s, self._last_read.get(probe, 0.0)))
+        emf_mv *= math.exp((then_s - now_s) / _FLOATING_S)
+        emf_mv += self._mischief.gauss(0, 0.05 * math.sqrt(now_s - then_s + 0.1))
+        self._floating_mv[probe] = now_s, emf_mv
+        return emf_mv

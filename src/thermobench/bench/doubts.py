@@ -9,8 +9,8 @@ from statistics import median
 
 import numpy as np
 
-from thermobench.inputs.bench import Accuracy
-from thermobench.inputs.plan import Point, Probe
+from thermobench.inputs.plan import Point
+from thermobench.inputs.probes import Probe
 from thermobench.metrology.budget import mean, spread
 from thermobench.metrology.curves import rough_signal, rough_temperature
 from thermobench.wire.errors import Frozen
@@ -26,33 +26,38 @@ class Result:
     readings: list[int]
 
 
-def _step(value: float, accuracy: Accuracy) -> float:
-    """The readout's last digit: as stated, or as the value shows it if that is coarser."""
-    return max(2 * accuracy.resolution, 10.0 ** int(Decimal(repr(value)).as_tuple().exponent))
+@dataclass(frozen=True)
+class Noise:
+    """What the bench file says of a readout, in the unit in which that answers."""
+
+    deviation: float = 0.0
+    stated_step: float = 0.0
+
+    def step(self, value: float) -> float:
+        """The last digit: as stated, or as the value shows it if that is coarser."""
+        return max(self.stated_step, 10.0 ** int(Decimal(repr(value)).as_tuple().exponent))
+
+    def repeats_allowed(self, value: float) -> float:
+        """How many equal readings in a row chance could give. Where noise is hidden, any number."""
+        if 2 * (step := self.step(value)) > self.deviation:
+            return math.inf
+        return max(4, math.ceil(math.log(1e-5) / math.log(step / (2 * self.deviation))))
 
 
-def wild_one(values: Sequence[float], accuracy: Accuracy) -> float | None:
+def wild_one(values: Sequence[float], noise: Noise) -> float | None:
     """A reading that stands apart both from the stated noise and from its fellows' scatter."""
     if len(values) < 4:
         return None
     centre = median(values)
     *others, farthest = sorted(values, key=lambda value: abs(value - centre))
-    if (distance := abs(farthest - centre)) <= max(6 * accuracy.repeatability, 4 * spread(others)):
+    if (distance := abs(farthest - centre)) <= max(6 * noise.deviation, 4 * spread(others)):
         return None
-    step = min(_step(value, accuracy) for value in values)
-    return farthest if distance > 6 * accuracy.repeatability + 2 * step else None
-
-
-def _repeats_allowed(value: float, accuracy: Accuracy) -> float:
-    """How many equal readings in a row chance could give. Where noise is hidden, any number."""
-    if 2 * (step := _step(value, accuracy)) > accuracy.repeatability:
-        return math.inf
-    chance_of_each = step / (2 * accuracy.repeatability)
-    return max(4, math.ceil(math.log(1e-5) / math.log(chance_of_each)))
+    return farthest if distance > 6 * noise.deviation + 2 * min(map(noise.step, values)) else None
 
 
 @dataclass
 class _History:
+    noise: Noise
     value: float = math.nan
     repeats: int = 0
     result: float = math.nan
@@ -68,12 +73,12 @@ class FreezeWatch:
         #: The results, by probe, since anything at all last changed.
         self._standstill: Counter[Probe] = Counter()
 
-    def see_reading(self, probe: Probe, value: float) -> None:
+    def see_reading(self, probe: Probe, value: float, noise: Noise) -> None:
         """Where noise shows in the last digit, it does not stop."""
-        history = self._histories.setdefault(probe, _History())
+        history = self._histories.setdefault(probe, _History(noise))
         history.repeats = history.repeats + 1 if value == history.value else 1
         history.value = value
-        if history.repeats > 4 and history.repeats > _repeats_allowed(value, probe.accuracy):
+        if history.repeats > 4 and history.repeats > noise.repeats_allowed(value):
             raise Frozen(f"{probe.label} read exactly {value!r} {history.repeats} times running")
 
     def see_result(self, probe: Probe, values: Sequence[float]) -> None:
@@ -88,7 +93,7 @@ class FreezeWatch:
             return
         for each in self._standstill:
             still = self._histories[each]
-            if still.last_move > 10 * _step(still.value, each.accuracy):
+            if still.last_move > 10 * still.noise.step(still.value):
                 raise Frozen(f"{each.label} was moving, and every channel has stopped dead")
 
 
@@ -99,13 +104,16 @@ def channels_alike(
 
     That is an error where the channels ought to differ, and a warning where they need not.
     """
-    reference = point.reference_probe
+    if not (reference := point.reference_probe):
+        return None
     others = {probe: each for probe, each in between.items() if probe.readout == reference.readout}
     if len(others) < 2:
         return None
+    if reference.curve.is_thermocouple and abs(before.signal) < 0.5:
+        return None  # near the room's temperature, every thermocouple gives next to nothing
     t = rough_temperature(reference.curve, before.signal)
     ripple = rough_signal(reference.curve, t + 2 * point.source.instability_c.at(t)) - before.signal
-    noise = 3 * reference.accuracy.repeatability + 2 * reference.accuracy.resolution + ripple
+    noise = 3 * reference.repeatability.at(t) + 2 * reference.accuracy.resolution + ripple
     course = (before.time_s, after.time_s), (before.signal, after.signal)
     if any(abs(each.signal - np.interp(each.time_s, *course)) > noise for each in others.values()):
         return None

@@ -1,11 +1,12 @@
 """Keeps watch over the source that is in use, and stops the run if it misbehaves."""
 
+import math
 from collections.abc import Mapping
 from contextlib import suppress
 
 from thermobench.bench.parking import Heater
 from thermobench.bench.vigil import Stopped, Vigil
-from thermobench.inputs.bench import HARMLESS_C, Habits
+from thermobench.inputs.source import HARMLESS_C, Habits
 from thermobench.wire.errors import InstrumentError
 from thermobench.wire.roles import Source
 from thermobench.wording import error, info, warning
@@ -53,14 +54,14 @@ class Watch:
         self.heater = heater
         self.target_c = target_c
         self._vigil = vigil
-        self._polled_at = -POLL_S
+        self._polled_at = -math.inf
         self._unmoved_since_c: float | None = None
         self.start_afresh()
 
     def start_afresh(self) -> None:
         self.own = Course(self.target_c, self.heater.entry.habits)
         self.reference = Course(self.target_c, self.heater.entry.habits)
-        self._reference_at = -POLL_S
+        self._reference_at = self._vigil.clock.now() - PROGRESS_S / 2
 
     def command(self, driver: Source) -> None:
         """A source is raised only just after its own sensor has been read."""
@@ -99,23 +100,23 @@ class Watch:
         if not source_is_away:
             self._judge(self.reference, t, follows=True)
         elif t > max(self.reference.ceiling_c(), HARMLESS_C[1]):  # with no power, it may drift
-            raise self._overshoot(t)
+            raise self._stop("overshoot", t=t)
 
     def _check_alarm(self, driver: Source) -> None:
         if (alarm := driver.read_alarm()) and driver.read_alarm():
-            raise Stopped(error("cutout-tripped", name=self.heater.name, detail=alarm))
+            raise self._stop("cutout-tripped", detail=alarm)
 
-    def _overshoot(self, t: float) -> Stopped:
-        return Stopped(error("overshoot", name=self.heater.name, t=t, setpoint_c=self.target_c))
+    def _stop(self, code: str, **figures: object) -> Stopped:
+        self.heater.is_suspect = True
+        return Stopped(error(code, name=self.heater.name, setpoint_c=self.target_c, **figures))
 
     def _judge(self, course: Course, t: float, *, follows: bool) -> None:
         now_s = self._vigil.watched_s()
         course.add(now_s, t)
         if t > course.ceiling_c():
-            raise self._overshoot(t)
+            raise self._stop("overshoot", t=t)
         if follows and course.is_stalled(now_s):
-            name = self.heater.name
-            raise Stopped(error("not-following", name=name, t=t, setpoint_c=self.target_c))
+            raise self._stop("not-following", t=t)
 
     def _notice_frozen(self, is_unchanged: bool) -> None:
         reference_c, since_c = self.reference.latest_c, self._unmoved_since_c
@@ -142,10 +143,21 @@ class Heat:
         if level is not None and level > max(hottest_c, HARMLESS_C[1]) + CUTOUT_HEADROOM_C:
             journal.note(warning("cutout-far-above", name=name, cutout_c=level, t=hottest_c))
 
+    def temperature_c(self, name: str) -> float:
+        """By its own sensor; or as hot as it can be, where that cannot be read."""
+        heater = self.heaters[name]
+        if heater.instrument.driver.by_hand:
+            return heater.entry.range_c[1]
+        return float(
+            self._vigil.persist(heater.instrument, lambda driver: driver.read_temperature())
+        )
+
     def go_to(self, name: str, target_c: float) -> Watch:
         if self.watch and (previous := self.watch.heater).name != name:
             self._vigil.persist(previous.instrument, previous.park)
             self.watch = None
+        if self.watch and self.watch.target_c == target_c:
+            return self.watch
         watch = Watch(self.heaters[name], target_c, self._vigil)
         self._vigil.persist(watch.heater.instrument, watch.command)
         self.watch = watch

@@ -9,7 +9,7 @@ from typing import Generic, TypeAlias, TypeVar
 from thermobench import plugins
 from thermobench.inputs.bench import BenchFile
 from thermobench.inputs.model import validated
-from thermobench.inputs.plan import Probe
+from thermobench.inputs.probes import Probe
 from thermobench.metrology.curves import rough_signal
 from thermobench.wire import roles
 from thermobench.wire.clock import Clock
@@ -48,7 +48,10 @@ def make_driver(bench: BenchFile, name: str, where: str = "") -> roles.Driver:
         except ValueError as failure:
             problems.append(error("bad-value", f"{where}.address", cause=str(failure)))
     refuse_errors(problems)
-    return kind(name, options)
+    driver = kind(name, options)
+    if cause := driver.options_problem(role):
+        raise Refused([error("bad-value", f"{where}.options", cause=cause)])
+    return driver
 
 
 def real_connector(bench: BenchFile) -> Connector:
@@ -59,8 +62,13 @@ def real_connector(bench: BenchFile) -> Connector:
 def channel_of(probe: Probe, hottest_c: float) -> roles.Channel:
     """With room for a sensor that is well out of tolerance, which must not read as open."""
     highest = 1.1 * abs(rough_signal(probe.curve, hottest_c + 5)) + probe.lead_ohm
-    quantity: roles.Quantity = "resistance" if probe.curve.unit == "Ω" else "voltage"
-    return roles.Channel(probe.channel or 0, quantity, highest, probe.current_ma, probe.label)
+    standard = probe.accuracy.standard
+    quantity: roles.Quantity = "ratio" if standard else "resistance"
+    if probe.curve.is_thermocouple:
+        quantity = "temperature" if probe.is_compensated else "voltage"
+        highest = max(highest, 10)  # as much as any couple gives below 0 °C
+    wiring = probe.current_ma, probe.label, standard.channel if standard else None
+    return roles.Channel(probe.channel or 0, quantity, highest, *wiring)
 
 
 class Instrument(Generic[D]):

@@ -3,18 +3,21 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
-from thermobench.bench.doubts import FreezeWatch, Result, wild_one
+from thermobench.bench.doubts import FreezeWatch, Noise, Result, wild_one
 from thermobench.bench.instruments import Instrument, channel_of
 from thermobench.bench.vigil import Vigil
-from thermobench.inputs.plan import Probe
+from thermobench.inputs.probes import Display, Probe
 from thermobench.metrology.budget import mean
-from thermobench.wire.errors import Frozen, InstrumentError, Overload, Unreachable
-from thermobench.wire.roles import Channel, Readout
+from thermobench.metrology.curves import rough_signal
+from thermobench.wire.errors import Frozen, InstrumentError, Overload, Unreachable, WrongUnit
+from thermobench.wire.roles import Channel, Readout, Source
 from thermobench.wording import Notice, info
 
 _TRIES = 3
+#: The pause between two readings of a calibrator's display.
+DISPLAY_S = 1.0
 
 
 @dataclass(frozen=True)
@@ -36,79 +39,116 @@ class BadSignal(Exception):
         self.cause = cause
 
 
+def _recorded(probe: Probe, value: float) -> float:
+    """In the probe's unit: a ratio is put into ohms."""
+    return value * probe.accuracy.standard.resistance_ohm if probe.accuracy.standard else value
+
+
+def _signal(probe: Probe, value: float) -> float:
+    """In ohms or millivolts: degrees from a readout that compensates are put back into EMF."""
+    if probe.is_compensated and math.isfinite(value):
+        return rough_signal(probe.curve.nominal, value)
+    return _recorded(probe, value)
+
+
+def _noise(probe: Probe, t: float) -> Noise:
+    """In the unit in which the readout answers."""
+    scale = probe.curve.nominal.slope(t) if probe.is_compensated else _recorded(probe, 1.0)
+    return Noise(probe.repeatability.at(t) / scale, 2 * probe.accuracy.resolution / scale)
+
+
 class Meter:
     def __init__(
-        self, readouts: Mapping[str, Instrument[Readout]], vigil: Vigil, count: int
+        self, instruments: Mapping[str, Instrument[Any]], vigil: Vigil, count: int
     ) -> None:
-        self.readouts = readouts
+        self._instruments = instruments
         self._vigil = vigil
         self._count = count
-        self._freezes = {name: FreezeWatch() for name in readouts}
+        self._freezes = {name: FreezeWatch() for name in instruments}
 
     def is_by_hand(self, probe: Probe) -> bool:
-        return self.readouts[probe.readout].driver.by_hand
+        return bool(self._instruments[probe.readout].driver.by_hand)
 
     def result(self, probe: Probe, occasion: Occasion, *, patient: bool = True) -> Result:
         """A doubtful result is recorded with its cause, and measured again."""
-        instrument, journal = self.readouts[probe.readout], self._vigil.journal
-        channel = channel_of(probe, occasion.hottest_c)
+        instrument, journal = self._instruments[probe.readout], self._vigil.journal
+        noise = _noise(probe, min(occasion.hottest_c, probe.curve.range_c[1]))
+        about = {"name": probe.label, "channel": probe.channel}
         failures = 0
 
-        def take(driver: Readout) -> dict[int, float]:
+        def take(driver: Any) -> dict[int, float]:
             nonlocal failures
+            if isinstance(probe, Display):
+                return self._display(driver, probe, occasion)
             try:
-                return self._readings(driver, probe, channel, occasion)
-            except (Frozen, Unreachable):
+                return self._readings(driver, probe, occasion, noise)
+            except (Frozen, Unreachable, WrongUnit):
                 raise
             except InstrumentError as failure:
                 if (failures := failures + 1) <= _TRIES:
                     raise
                 # Each time it said who it was, so it is this one channel that it cannot read.
                 instrument.disconnect()
-                doubt = info(
-                    "unreadable", name=probe.label, channel=channel.number, detail=str(failure)
-                )
-                journal.note(doubt)
+                journal.note(doubt := info("unreadable", **about, detail=str(failure)))
                 raise BadSignal(probe, doubt) from None
 
         for _ in range(_TRIES):
             taken = self._vigil.persist(instrument, take) if patient else instrument.attempt(take)
             values = list(taken.values())
-            if fault := probe.wiring_fault(values[-1]):
-                doubt = info(fault, name=probe.label, channel=channel.number)
-            elif (wild := wild_one(values, probe.accuracy)) is not None:
+            if fault := probe.wiring_fault(_signal(probe, values[-1])):
+                doubt = info(fault, **about)
+            elif (wild := wild_one(values, noise)) is not None:
                 doubt = info("wild-reading", name=probe.label, value=wild)
                 instrument.disconnect()  # it may have been another channel's reply
             else:
-                return Result(self._vigil.clock.now(), mean(values), list(taken))
+                return Result(self._vigil.clock.now(), _signal(probe, mean(values)), list(taken))
             journal.note(doubt, readings=list(taken))
         raise BadSignal(probe, doubt)
 
+    def _record(
+        self, driver: Readout | Source, probe: Probe, occasion: Occasion, value: float
+    ) -> int:
+        return self._vigil.journal.append(
+            "reading",
+            point=occasion.point,
+            phase=occasion.phase,
+            cycle=occasion.cycle,
+            sensor=probe.key,
+            value=_recorded(probe, value) if math.isfinite(value) else None,
+            unit=probe.unit,
+            raw="" if driver.by_hand else driver.link.reply,
+        )
+
     def _readings(
-        self, driver: Readout, probe: Probe, channel: Channel, occasion: Occasion
+        self, driver: Readout, probe: Probe, occasion: Occasion, noise: Noise
     ) -> dict[int, float]:
         """A person types the mean, as in a file of readings."""
+        channel = channel_of(probe, occasion.hottest_c)
         taken, freeze = {}, self._freezes[probe.readout]
         driver.select(channel)
         for _ in range(self._count):
-            try:
-                value = driver.read(channel)
-            except Overload:
-                value = math.inf
-            seq = self._vigil.journal.append(
-                "reading",
-                point=occasion.point,
-                phase=occasion.phase,
-                cycle=occasion.cycle,
-                sensor=probe.key,
-                value=value if math.isfinite(value) else None,
-                unit=probe.curve.unit,
-                raw="" if driver.by_hand else driver.link.reply,
-            )
-            taken[seq] = value if math.isfinite(value) else math.inf
+            value = _read(driver, channel)
+            taken[self._record(driver, probe, occasion, value)] = value
             self._vigil.beat(2 * driver.reading_s(channel))
-            if driver.by_hand or probe.wiring_fault(taken[seq]):
+            if driver.by_hand or probe.wiring_fault(_signal(probe, value)):
                 return taken
-            freeze.see_reading(probe, value)
+            freeze.see_reading(probe, value, noise)
         freeze.see_result(probe, list(taken.values()))
         return taken
+
+    def _display(self, driver: Source, probe: Probe, occasion: Occasion) -> dict[int, float]:
+        """A controller's display may well stand still, so it is not suspected of being frozen."""
+        taken = {}
+        for _ in range(1 if driver.by_hand else self._count):
+            self._vigil.pause(DISPLAY_S)
+            value = driver.read_temperature()
+            taken[self._record(driver, probe, occasion, value)] = value
+        return taken
+
+
+def _read(driver: Readout, channel: Channel) -> float:
+    try:
+        value = driver.read(channel)
+    except Overload:
+        return math.inf
+    return value if math.isfinite(value) else math.inf

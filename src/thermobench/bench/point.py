@@ -1,307 +1,123 @@
-"""One point: the approach, the wait, and the reference–sensors–reference cycles."""
+"""One point: the wait, then the reference–sensors–reference cycles, again until they hold."""
 
-import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from contextlib import suppress
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, TypeAlias
 
 from thermobench.bench.doubts import Result, channels_alike
-from thermobench.bench.heat import Heat, Watch
-from thermobench.bench.meter import BadSignal, Meter, Occasion
-from thermobench.bench.schedule import Schedule
-from thermobench.bench.stability import Window
-from thermobench.bench.vigil import Stopped, Vigil
-from thermobench.inputs.plan import Plan, Point, Probe, Sensor
-from thermobench.metrology.budget import expanded, spread
-from thermobench.metrology.curves import rough_temperature
-from thermobench.results.budgets import expected_budget
-from thermobench.wire.errors import InstrumentError
-from thermobench.wording import Notice, error, info, warning
+from thermobench.bench.meter import BadSignal
+from thermobench.bench.rig import Rig
+from thermobench.bench.scan import Scan
+from thermobench.bench.schedule import CELL_CYCLE_S
+from thermobench.bench.settling import Settling, TimedOut
+from thermobench.bench.vigil import Stopped
+from thermobench.inputs.probes import Probe
+from thermobench.metrology.budget import spread
+from thermobench.results.flaws import CYCLE_SHARE, trend_flaw
+from thermobench.wording import Notice, info
 
-#: How long a channel may stay open, shorted or erratic before it is given up.
-BAD_SIGNAL_S = 300.0
 #: How many times one sensor may spoil the cycles.
 STRIKES = 3
-_SWEEP_S, _SWEEP_BY_HAND_S = 20.0, 150.0
-
-
-class _TimedOut(Exception):
-    pass
+Results: TypeAlias = dict[Probe, list[Result]]
 
 
 class PointRun:
-    def __init__(
-        self,
-        plan: Plan,
-        point: Point,
-        sensors: Sequence[Sensor],
-        meter: Meter,
-        heat: Heat,
-        vigil: Vigil,
-        schedule: Schedule,
-    ) -> None:
-        assert heat.watch
-        self._watch: Watch = heat.watch
-        self._plan, self._point, self._meter, self._heat = plan, point, meter, heat
-        self._vigil, self._schedule = vigil, schedule
-        self._reference = point.reference_probe
-        self._sensors = list(sensors)
-        t = point.setpoint_c
-        self._yardstick_c = {sensor: plan.yardstick_c(sensor, t) for sensor in sensors}
-        self._expected_u_c = {s: expanded(expected_budget(plan, point, s)) for s in sensors}
-        self._nominal = {s: (s.curve.signal(t) + s.lead_ohm, s.curve.slope(t)) for s in sensors}
-        self._set_aside: dict[str, Notice] = {}
+    def __init__(self, rig: Rig, scan: Scan) -> None:
+        self._rig, self._scan, self._point = rig, scan, scan.point
+        self._reference = scan.point.reference_probe
+        self._settling = Settling(rig, scan)
         self._strikes: Counter[Probe] = Counter()
-        self._bad_since: dict[Probe, float] = {}
-        self._reference_c: float | None = None
-        self._arrived_at: float | None = None
-        self._waited_for_sensors_s = 0.0
-        self._start_afresh()
 
     def run(self) -> dict[str, Any]:
         """What the journal keeps as this step: the readings behind each result, or why none."""
-        results: dict[Probe, list[Result]] = {}
+        results: Results = {}
         problem = None
         try:
-            while self._sensors and not results:
-                self._settle()
-                results = self._cycles() if self._sensors else {}
-                self._start_afresh()
-        except _TimedOut:
-            problem = self._timeout_notice()
-            self._vigil.journal.note(problem)
+            while self._scan.sensors and not results:
+                self._settling.start_afresh()
+                self._settling.wait()
+                results = self._attempt() if self._scan.sensors else {}
+        except TimedOut as timeout:
+            self._rig.journal.note(problem := timeout.cause)
         return {
             "results": {p.key: [each.readings for each in taken] for p, taken in results.items()},
-            "set_aside": {key: reason.stored() for key, reason in self._set_aside.items()},
+            "set_aside": {key: reason.stored() for key, reason in self._scan.set_aside.items()},
             "problem": problem and problem.stored(),
         }
 
-    def glance(self) -> None:
-        """Read the reference while the source cannot be reached."""
-        if not self._meter.is_by_hand(self._reference):
-            with suppress(InstrumentError, BadSignal):
-                result = self._meter.result(self._reference, self._occasion(), patient=False)
-                self._watch.see_reference(
-                    self._celsius(self._reference, result), source_is_away=True
-                )
-
-    # Reading.
-
-    def _occasion(self, cycle: int | None = None) -> Occasion:
-        point = self._point
-        hottest_c = point.setpoint_c + point.source.habits.band_c
-        if not self._is_in_band():
-            hottest_c = max(self._schedule.hottest_c, math.ceil(self._watch.own.latest_c or 0))
-        return Occasion(point.number, "measuring" if cycle else "settling", hottest_c, cycle)
-
-    def _celsius(self, probe: Probe, result: Result) -> float:
-        if not isinstance(probe, Sensor):
-            return rough_temperature(probe.curve, result.signal)
-        nominal, slope = self._nominal[probe]
-        return self._point.setpoint_c + (result.signal - nominal) / slope
-
-    def _read(self, probe: Probe, cycle: int | None = None) -> Result:
-        self._heat.attend()
-        try:
-            result = self._meter.result(probe, self._occasion(cycle))
-        except BadSignal as bad:
-            self._note_bad(bad)
-            raise
-        self._bad_since.pop(probe, None)
-        if probe is self._reference:
-            self._reference_c = self._celsius(probe, result)
-            self._watch.see_reference(self._reference_c)
-        return result
-
-    def _note_bad(self, bad: BadSignal) -> None:
-        now_s = self._vigil.watched_s()
-        self._windows.pop(bad.probe, None)
-        if bad.probe is self._reference:
-            self._reference_c = None
-        if now_s - self._bad_since.setdefault(bad.probe, now_s) >= BAD_SIGNAL_S:
-            self._give_up(bad.probe, bad.cause)
-
-    def _give_up(self, probe: Probe, cause: Notice) -> None:
-        if not isinstance(probe, Sensor):
-            raise Stopped(error("bad-reference", name=probe.label, cause=cause.stored()))
-        if probe in self._sensors:
-            self._sensors.remove(probe)
-            self._set_aside[probe.key] = cause
-            self._vigil.journal.note(warning("set-aside", name=probe.label, cause=cause.stored()))
-
-    # The wait.
-
-    def _start_afresh(self) -> None:
-        length_s = 60 * self._plan.job.stability_window_min
-        self._windows: dict[Probe, Window] = defaultdict(lambda: Window(length_s))
-        self._gaps = self._vigil.gaps
-
-    def _is_in_band(self) -> bool:
-        t, point = self._reference_c, self._point
-        return t is not None and abs(t - point.setpoint_c) <= point.source.habits.band_c
-
-    def _limit_c(self, probe: Probe, share: float) -> float:
-        """The reference is held to the tightest tolerance in the batch."""
-        held_to = [probe] if isinstance(probe, Sensor) else self._sensors or self._yardstick_c
-        return share * min(self._yardstick_c[sensor] for sensor in held_to)
-
-    def _is_settled(self, probe: Probe) -> bool:
-        window = self._windows[probe]
-        if not window.is_quiet(self._limit_c(probe, self._plan.rules.wait_share)):
-            return False
-        return not isinstance(probe, Sensor) or window.has_caught_up(self._expected_u_c[probe])
-
-    def _settle(self) -> None:
-        by_hand = any(map(self._meter.is_by_hand, [self._reference, *self._sensors]))
-        while self._sensors:
-            began, began_watched = self._vigil.clock.now(), self._vigil.watched_s()
-            self._sweep()
-            if self._gaps != self._vigil.gaps:
-                self._start_afresh()
-            is_steady = self._is_settled(self._reference)
-            waiting = [s for s in self._sensors if not (is_steady and self._is_settled(s))]
-            self._report("settling" if self._is_in_band() else "approaching", waiting)
-            if is_steady and not waiting:
-                return
-            self._check_timeout()
-            is_there = self._watch.own.is_near() or self._watch.own.latest_c is None
-            until = began + (_SWEEP_BY_HAND_S if by_hand and is_there else _SWEEP_S)
-            while (left_s := until - self._vigil.clock.now()) > 1e-6:
-                self._vigil.pause(min(left_s, _SWEEP_S))
-                self._heat.attend()
-            if is_steady:
-                self._waited_for_sensors_s += self._vigil.watched_s() - began_watched
-                self._give_up_on_the_slow(waiting)
-
-    def _sweep(self) -> None:
-        """Far from the set point, only the reference is worth reading."""
-        own = self._watch.own
-        if self._meter.is_by_hand(self._reference):
-            self._heat.attend()
-            if own.latest_c is not None and not own.is_near():
-                return
-        try:
-            result = self._read(self._reference)
-        except BadSignal:
-            return
-        if (reference_c := self._reference_c) is None or not self._is_in_band():
-            self._start_afresh()
-            return
-        self._windows[self._reference].add(result.time_s, reference_c, reference_c)
-        for sensor in self._sensors.copy():
-            with suppress(BadSignal):
-                result = self._read(sensor)
-                self._windows[sensor].add(result.time_s, self._celsius(sensor, result), reference_c)
-
-    def _give_up_on_the_slow(self, waiting: list[Sensor]) -> None:
-        minutes = self._plan.job.sensor_timeout_min
-        if self._waited_for_sensors_s > 60 * minutes:
-            self._waited_for_sensors_s = 0.0
-            for sensor in waiting:
-                unsettled = info(
-                    "sensor-unsettled",
-                    setpoint_c=self._point.setpoint_c,
-                    minutes=minutes,
-                    drift_c=self._windows[sensor].drift_c,
-                    limit_c=self._limit_c(sensor, self._plan.rules.wait_share),
-                )
-                self._give_up(sensor, unsettled)
-
-    def _check_timeout(self) -> None:
-        now_s = self._vigil.watched_s()
-        if self._arrived_at is None and self._watch.reference.is_near():
-            self._arrived_at = now_s
-        if (
-            self._arrived_at is not None
-            and now_s - self._arrived_at > 60 * self._plan.job.point_timeout_min
-        ):
-            raise _TimedOut
-
-    def _timeout_notice(self) -> Notice:
-        point, minutes = self._point, self._plan.job.point_timeout_min
-        if self._reference_c is not None and not self._is_in_band():
-            return warning(
-                "point-off-target",
-                setpoint_c=point.setpoint_c,
-                minutes=minutes,
-                t=self._reference_c,
-                band_c=point.source.habits.band_c,
-            )
-        return warning(
-            "point-unsettled",
-            setpoint_c=point.setpoint_c,
-            minutes=minutes,
-            drift_c=self._windows[self._reference].drift_c,
-            limit_c=self._limit_c(self._reference, self._plan.rules.wait_share),
-        )
-
-    # The cycles.
-
-    def _cycles(self) -> dict[Probe, list[Result]]:
+    def _attempt(self) -> Results:
         """Every probe's results, or none if the point has to be measured again."""
-        results: dict[Probe, list[Result]] = defaultdict(list)
         try:
-            for cycle in range(1, self._plan.job.cycles + 1):
-                self._report("measuring", [], cycle)
-                for probe in (self._reference, *self._sensors, self._reference):
-                    results[probe].append(self._read(probe, cycle))
-                    if self._gaps != self._vigil.gaps:
-                        return {}
+            results = self._cycles()
+            doubts = dict(self._doubts(results)) if results else {}
         except BadSignal as bad:
             doubts = {bad.probe: bad.cause}
-        else:
-            self._heat.attend(now=True)
-            if self._gaps != self._vigil.gaps:
-                return {}
-            self._refuse_one_input(results)
-            doubts = self._moved(results)
         for probe, cause in doubts.items():
-            setpoint_c = self._point.setpoint_c
-            self._vigil.journal.note(
-                info("measured-again", setpoint_c=setpoint_c, cause=cause.stored())
-            )
+            again = info("measured-again", setpoint_c=self._point.setpoint_c, cause=cause.stored())
+            self._rig.journal.note(again)
             self._strikes[probe] += 1
-            if self._strikes[probe] >= STRIKES and probe is not self._reference:
-                self._give_up(probe, cause)
-        if doubts:
-            self._check_timeout()
-        return {} if doubts else results
+            if self._strikes[probe] >= STRIKES and probe not in (
+                self._reference,
+                self._rig.plan.junction,
+            ):
+                self._scan.give_up(probe, cause)
+        if doubts or not results:
+            self._settling.check_timeout()
+            return {}
+        return results
 
-    def _refuse_one_input(self, results: dict[Probe, list[Result]]) -> None:
-        *_, before, after = results[self._reference]
-        between: dict[Probe, Result] = {sensor: results[sensor][-1] for sensor in self._sensors}
+    def _cycles(self) -> Results:
+        """Empty if anything happened after which stability has to be proved afresh."""
+        rig, scan = self._rig, self._scan
+        leads = (sensor.leads for sensor in scan.sensors)
+        order = [self._reference, *scan.sensors, self._reference, *leads, rig.plan.junction]
+        results: Results = defaultdict(list)
+        next_at = 0.0
+        for cycle in range(1, rig.plan.cycles_at(self._point) + 1):
+            rig.idle(next_at - rig.clock.now())
+            next_at = 0 if self._reference else rig.clock.now() + CELL_CYCLE_S
+            self._settling.report("measuring", [], cycle)
+            for probe in filter(None, order):
+                results[probe].append(scan.read(probe, cycle))
+                if self._settling.was_interrupted():
+                    return {}
+        rig.heat.attend(now=True)
+        rig.room.read()
+        return {} if self._settling.was_interrupted() else results
+
+    def _doubts(self, results: Results) -> Iterator[tuple[Probe, Notice]]:
+        if self._reference:
+            self._refuse_one_input(self._reference, results)
+            if moved := self._moved(self._reference, results):
+                yield self._reference, moved
+                return
+        for sensor in self._scan.sensors:
+            doubt = self._moved(sensor, results)
+            if not self._reference:
+                signals = [result.signal for result in results[sensor]]
+                count, u_c = (
+                    self._rig.plan.job.readings_per_result,
+                    self._settling.expected_u_c[sensor],
+                )
+                doubt = trend_flaw(sensor, self._point.setpoint_c, signals, count, u_c) or doubt
+            if doubt:
+                yield sensor, doubt
+
+    def _moved(self, probe: Probe, results: Results) -> Notice | None:
+        """Too far during the cycles, or since it was found stable."""
+        values = [self._scan.celsius(probe, result) for result in results[probe]]
+        moved_c = spread([self._settling.windows[probe].values_c[-1], *values])
+        limit_c = self._settling.limit_c(probe, CYCLE_SHARE)
+        return (
+            info("moved", name=probe.label, moved_c=moved_c, limit_c=limit_c)
+            if moved_c > limit_c
+            else None
+        )
+
+    def _refuse_one_input(self, reference: Probe, results: Results) -> None:
+        *_, before, after = results[reference]
+        between: dict[Probe, Result] = {s: results[s][-1] for s in self._scan.sensors}
         if alike := channels_alike(self._point, before, between, after):
             if alike.severity == "error":
                 raise Stopped(alike)
-            self._vigil.journal.note(alike)
-
-    def _moved(self, results: dict[Probe, list[Result]]) -> dict[Probe, Notice]:
-        """Those that moved too far during the cycles, or since they were found stable."""
-        moved = {}
-        for probe, taken in results.items():
-            values = [self._windows[probe].values_c[-1], *(self._celsius(probe, r) for r in taken)]
-            limit_c = self._limit_c(probe, self._plan.rules.cycle_share)
-            if spread(values) > limit_c:
-                moved[probe] = info(
-                    "moved", name=probe.label, moved_c=spread(values), limit_c=limit_c
-                )
-        return {self._reference: moved[self._reference]} if self._reference in moved else moved
-
-    def _report(self, phase: str, waiting: list[Sensor], cycle: int = 0) -> None:
-        point, window = self._point, self._windows[self._reference]
-        limit_c = self._limit_c(self._reference, self._plan.rules.wait_share)
-        t = self._watch.own.latest_c if self._reference_c is None else self._reference_c
-        quiet_s = window.span_s if window.drift_c <= limit_c else None
-        self._vigil.journal.append(
-            "progress",
-            point=point.number,
-            setpoint_c=point.setpoint_c,
-            phase=phase,
-            cycle=cycle,
-            temperature_c=t,
-            drift_c=window.drift_c if len(window.values_c) > 1 else None,
-            limit_c=limit_c,
-            waiting_for=[sensor.label for sensor in waiting],
-            left_s=round(self._schedule.left_s(point, t, self._is_in_band(), quiet_s, cycle)),
-        )
+            self._rig.journal.note(alike)

@@ -2,16 +2,17 @@
 
 import traceback
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from thermobench.bench.heat import Heat
+from thermobench.bench.heat import POLL_S, Heat
 from thermobench.bench.instruments import Instrument
 from thermobench.bench.meter import Meter
 from thermobench.bench.operator import Operator, Question, consult
-from thermobench.bench.parking import Heater, park_all
+from thermobench.bench.parking import Hazard, Heater, hazard, park_all
+from thermobench.bench.room import RoomLog
 from thermobench.bench.schedule import Schedule
 from thermobench.bench.vigil import Stopped, StopRequest, Vigil
 from thermobench.inputs.plan import Plan
@@ -52,16 +53,13 @@ class Rig:
         operator: Operator,
         stop: StopRequest,
     ) -> None:
-        self.journal = journal
+        self.plan, self.instruments, self.journal, self.clock = plan, instruments, journal, clock
         self.vigil = Vigil(clock, journal, stop, 60 * plan.bench.reconnect_min)
-        heaters = {name: Heater(instruments[name], entry) for name, entry in plan.sources.items()}
-        self.heat = Heat(heaters, self.vigil)
-        readouts = {name: each for name, each in instruments.items() if name in plan.bench.readout}
-        self.meter = Meter(readouts, self.vigil, plan.job.readings_per_result)
+        self._hazards = [hazard(instruments[name], plan.bench) for name in plan.hazards]
+        self.heat = Heat({h.name: h for h in self._hazards if isinstance(h, Heater)}, self.vigil)
+        self.meter = Meter(instruments, self.vigil, plan.job.readings_per_result)
+        self.room = RoomLog(instruments.get(plan.room_logger), plan.rules, self.vigil)
         self.schedule = Schedule(plan, {name: each.driver for name, each in instruments.items()})
-        self._plan = plan
-        self._instruments = instruments
-        self._clock = clock
         self._operator = operator
         self._is_ending = False
         self._glance_at_reference: Callable[[], None] = lambda: None
@@ -92,6 +90,18 @@ class Rig:
         else:
             self.heat.glance()
 
+    def attend(self) -> None:
+        """Look at the source and the room, where that is due."""
+        self.heat.attend()
+        self.room.attend()
+
+    def idle(self, seconds: float) -> None:
+        """Wait, and keep watch all the while."""
+        until_s = self.clock.now() + seconds
+        while (left_s := until_s - self.clock.now()) > 1e-6:
+            self.vigil.pause(min(left_s, POLL_S))
+            self.attend()
+
     @contextmanager
     def watching_by(self, glance: Callable[[], None]) -> Iterator[None]:
         """While the reference is in the source, it can tell of a source that cannot be reached."""
@@ -103,22 +113,22 @@ class Rig:
 
     def ask(self, notice: Notice, answer: Answer) -> float:
         """Sources are watched all the while, and none stays hot for a person who has gone home."""
-        began, signals = self._clock.now(), self.vigil.stop.count
-        minutes = self._plan.job.operator_timeout_min
+        began, signals = self.clock.now(), self.vigil.stop.count
+        minutes = self.plan.job.operator_timeout_min
 
         def meanwhile() -> None:
-            waited_s = (self._clock.now() - began) / self._clock.speed  # people are never sped up
+            waited_s = (self.clock.now() - began) / self.clock.speed  # people are never sped up
             if self._is_ending:
                 if waited_s > _PARK_BY_HAND_S or self.vigil.stop.count > signals:
                     raise Stopped(error("no-operator", question=notice.message))
                 return
             self.vigil.beat()
             self.heat.glance()
-            if self.heat.watch and waited_s > 60 * minutes:
+            if waited_s > 60 * minutes:
                 raise Stopped(error("operator-timeout", minutes=minutes))
 
         question = Question(notice, answer)
-        return consult(self._operator, question, self._clock.tick_s, meanwhile, self._record)
+        return consult(self._operator, question, self.clock.tick_s, meanwhile, self._record)
 
     def run(self, script: Callable[[], None]) -> Ending:
         ending = Ending()
@@ -136,25 +146,24 @@ class Rig:
             )
         self._is_ending = True
         ending.parked = self._park(ending)
-        for instrument in self._instruments.values():
+        for instrument in self.instruments.values():
             instrument.disconnect()
         return ending
 
     def _park(self, ending: Ending) -> dict[str, bool]:
-        began, reason = self._clock.now(), ending.reason
+        began, reason = self.clock.now(), ending.reason
         lost = reason.figures["name"] if reason and reason.code == "instrument-lost" else None
 
-        def keep_trying(heater: Heater) -> bool:
-            is_hurried = self.vigil.stop.count or heater.name == lost
-            patience_s = _HURRIED_S if is_hurried else 60 * self._plan.bench.reconnect_min
-            return self._clock.now() - began < patience_s + 4 * self._clock.slack_s
+        def keep_trying(each: Hazard) -> bool:
+            is_hurried = self.vigil.stop.count or each.name == lost
+            patience_s = _HURRIED_S if is_hurried else 60 * self.plan.bench.reconnect_min
+            return self.clock.now() - began < patience_s + 4 * self.clock.slack_s
 
         def tell(notice: Notice) -> None:
             if notice.severity == "error":
                 ending.alarms.append(notice)
             self._record("parking", notice=notice.stored())
 
-        with suppress(Exception):
-            if reason:
-                self._record("stopping", notice=reason.stored())
-        return park_all(self.heat.heaters.values(), self._clock, keep_trying, tell)
+        if reason:
+            self._record("stopping", notice=reason.stored())
+        return park_all(self._hazards, self.clock, keep_trying, tell)

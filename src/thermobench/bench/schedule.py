@@ -1,15 +1,29 @@
 """How long a job will take, before it starts and as it goes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
 from thermobench.bench.instruments import channel_of
+from thermobench.bench.meter import DISPLAY_S
 from thermobench.bench.stability import MIN_RESULTS
-from thermobench.inputs.bench import HARMLESS_C, ROOM_C
-from thermobench.inputs.plan import Plan, Point, Probe
+from thermobench.inputs.plan import Plan, Point
+from thermobench.inputs.probes import Display, Probe
+from thermobench.inputs.source import HARMLESS_C, ROOM_C
 from thermobench.wire.roles import Driver, Readout
 
 #: A usual time for a source's slow tail to die away, after the ramp and before the quiet window.
 TAIL_S = 420.0
+#: In a cell the cycles begin this far apart, so that the series lasts 5 minutes.
+CELL_CYCLE_S = 61.0
+
+
+@dataclass(frozen=True)
+class _Times:
+    """At one point, for all its loads together."""
+
+    sweep_s: float = 0.0
+    window_s: float = 0.0
+    cycles_s: float = 0.0
 
 
 class Schedule:
@@ -17,31 +31,50 @@ class Schedule:
         self._plan = plan
         self._drivers = drivers
         self.hottest_c = max(HARMLESS_C[1], *(point.setpoint_c for point in plan.points))
-        self._sweep_s = sum(map(self._result_s, plan.sensors))
-        reference_s = self._result_s(plan.points[0].reference_probe)
-        self._cycle_s = self._sweep_s + 2 * reference_s
-        sweeps_s = MIN_RESULTS * (self._sweep_s + reference_s)
-        self._window_s = max(60 * plan.job.stability_window_min + self._sweep_s, sweeps_s)
+        self._times = {point: self._times_at(point) for point in plan.points}
 
-    def _result_s(self, probe: Probe) -> float:
-        driver = self._drivers[probe.readout]
-        assert isinstance(driver, Readout)
-        count = 1 if driver.by_hand else self._plan.job.readings_per_result
-        return count * driver.reading_s(channel_of(probe, self.hottest_c))
+    def _results_s(self, probes: Iterable[Probe | None]) -> float:
+        total_s = 0.0
+        for probe in filter(None, probes):
+            driver, reading_s = self._drivers[probe.readout], DISPLAY_S
+            if isinstance(driver, Readout) and not isinstance(probe, Display):
+                reading_s = driver.reading_s(channel_of(probe, self.hottest_c))
+            total_s += reading_s * (1 if driver.by_hand else self._plan.job.readings_per_result)
+        return total_s
+
+    def _times_at(self, point: Point) -> _Times:
+        plan, times = self._plan, _Times()
+        for sensors in plan.loads(point, plan.sensors).values():
+            sweep_s = self._results_s([plan.junction, point.reference_probe, *sensors])
+            window_s = max(60 * plan.job.stability_window_min + sweep_s, MIN_RESULTS * sweep_s)
+            cycle_s = sweep_s + self._results_s(
+                [point.reference_probe, *(s.leads for s in sensors)]
+            )
+            cycle_s = max(cycle_s, 0 if point.reference_probe else CELL_CYCLE_S)
+            times = _Times(
+                sweep_s,
+                times.window_s + max(window_s, point.source.habits.soak_s - TAIL_S),
+                times.cycles_s + plan.cycles_at(point) * cycle_s,
+            )
+        return times
 
     @staticmethod
-    def _ramp_s(point: Point, from_c: float) -> float:
+    def _approach_s(point: Point, from_c: float) -> float:
         habits, rise_c = point.source.habits, point.setpoint_c - from_c
-        return 60 * max(rise_c / habits.heating_c_per_min, -rise_c / habits.cooling_c_per_min)
+        return TAIL_S + 60 * max(
+            rise_c / habits.heating_c_per_min, -rise_c / habits.cooling_c_per_min
+        )
 
     def _points_s(self, previous: Point | None, points: list[Point]) -> float:
-        total = 0.0
+        total_s = 0.0
         for point in points:
             stays = previous and previous.source_name == point.source_name
-            total += self._ramp_s(point, previous.setpoint_c if previous and stays else ROOM_C)
-            total += TAIL_S + self._window_s + self._plan.job.cycles * self._cycle_s
+            total_s += self._approach_s(
+                point, previous.setpoint_c if previous and stays else ROOM_C
+            )
+            total_s += self._times[point].window_s + self._times[point].cycles_s
             previous = point
-        return total
+        return total_s
 
     def total_s(self) -> float:
         return self._points_s(None, self._plan.points)
@@ -50,12 +83,10 @@ class Schedule:
         self, point: Point, t: float | None, is_in_band: bool, quiet_s: float | None, cycle: int
     ) -> float:
         """`quiet_s` is for how long the reference has been within its limit, if it is."""
-        left_s = self._points_s(point, self._plan.points[point.number :])
-        left_s += (self._plan.job.cycles - max(cycle - 1, 0)) * self._cycle_s
+        times, left_s = self._times[point], self._points_s(point, self._plan.points[point.number :])
+        left_s += times.cycles_s * (1 - max(cycle - 1, 0) / self._plan.cycles_at(point))
         if cycle:
             return left_s
         if not is_in_band:
-            return (
-                left_s + self._ramp_s(point, ROOM_C if t is None else t) + TAIL_S + self._window_s
-            )
-        return left_s + max(self._window_s - (quiet_s or 0), self._sweep_s)
+            return left_s + self._approach_s(point, ROOM_C if t is None else t) + times.window_s
+        return left_s + max(times.window_s - (quiet_s or 0), times.sweep_s)

@@ -1,26 +1,29 @@
 """A look at every channel before anything is heated, while someone may be there to mend it."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 
 from thermobench.bench.doubts import Result, channels_alike
 from thermobench.bench.meter import BadSignal, Occasion
-from thermobench.bench.point import BAD_SIGNAL_S
 from thermobench.bench.rig import Rig
+from thermobench.bench.scan import BAD_SIGNAL_S
 from thermobench.bench.vigil import Stopped
-from thermobench.inputs.plan import Plan, Point, Probe, Sensor
+from thermobench.inputs.plan import Point
+from thermobench.inputs.probes import Probe, Sensor
 from thermobench.wording import error
 
 
-def check_wiring(plan: Plan, point: Point, sensors: Sequence[Sensor], rig: Rig) -> None:
+def check_wiring(rig: Rig, point: Point, sensors: Sequence[Sensor]) -> None:
+    plan, reference = rig.plan, point.reference_probe
     for name in plan.sources:
         hottest_c = max(each.setpoint_c for each in plan.points if each.source_name == name)
         rig.heat.check_cutout(name, hottest_c)
-    reference = point.reference_probe
-    if rig.meter.is_by_hand(reference):
+    if reference is None or rig.meter.is_by_hand(reference):
         return
     # The source may be hot from other work.
-    occasion = Occasion(point.number, "settling", point.source.range_c[1])
+    hottest_c = max(rig.schedule.hottest_c, math.ceil(rig.heat.temperature_c(point.source_name)))
+    occasion = Occasion(point.number, "settling", hottest_c)
     before = _reference_result(reference, occasion, rig)
     results: dict[Probe, Result] = {}
     for sensor in sensors:

@@ -5,19 +5,24 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-from thermobench.bench.procedures import Procedure, find_procedure
+from thermobench.bench.procedures import Procedure, find_procedure, is_file
 from thermobench.bench.schedule import Schedule
 from thermobench.checks.fitness import bench_fitness
-from thermobench.checks.instruments import instrument_problems, make_drivers
-from thermobench.checks.job import job_problems, range_problems
-from thermobench.inputs.loading import load_plan
-from thermobench.inputs.plan import Plan, Point, Sensor
+from thermobench.checks.instruments import instrument_problems, make_drivers, uncancelled
+from thermobench.checks.job import job_problems
+from thermobench.checks.ranges import range_problems
+from thermobench.inputs.files import File
+from thermobench.inputs.job import JobFile
+from thermobench.inputs.loading import beside, load_plan, unresolved_names
+from thermobench.inputs.plan import Plan, Point
+from thermobench.inputs.probes import Sensor
+from thermobench.inputs.rules import Rules
 from thermobench.results.budgets import expected_budget
 from thermobench.results.points import uncertainty_figures
 from thermobench.results.result import Result, outline
 from thermobench.results.verdicts import describe_sensor
 from thermobench.wire.roles import Driver
-from thermobench.wording import Notice
+from thermobench.wording import Notice, Refused, error, info
 
 
 @dataclass(frozen=True)
@@ -50,20 +55,46 @@ def check_job(
 ) -> Checked:
     """Raises Refused only where the files are too broken to say more; see `findings` otherwise."""
     findings: list[Notice] = []
-    plan = load_plan(job, bench, lambda name, where: find_procedure(name, where).rules, findings)
-    procedure = find_procedure(plan.job.procedure)
-    required = {sensor.key: procedure.required_c(sensor) for sensor in plan.sensors}
-    plan = replace(plan, rules=plan.rules.model_copy(update={"required_c": required}))
+    procedures: list[Procedure] = []
 
+    def rules_of(entry: JobFile, files: dict[str, File]) -> Rules:
+        if is_file(entry.procedure):
+            files["procedure"] = File.read(beside(job, entry.procedure))
+        where = f"{job.name}, procedure"
+        procedures.append(find_procedure(entry.procedure, files.get("procedure"), where))
+        return procedures[0].rules
+
+    plan = load_plan(job, bench, rules_of, findings)
+    procedure = procedures[0]
+    plan = _as_the_procedure_has_it(plan, procedure, findings)
     findings += job_problems(plan, today if with_instruments else plan.job.date or today)
     findings += procedure.check(plan)
-    pairs = range_problems(plan, findings)
-    drivers = {}
+    # Readings from a file need no instrument, but their budget is still that instrument's.
+    drivers = make_drivers(plan, findings if with_instruments else [])
     if with_instruments:
-        drivers = make_drivers(plan, findings)
         findings += instrument_problems(plan, drivers)
+    plan = replace(plan, uncancelled_ma=dict(uncancelled(plan, drivers)))
+    pairs = range_problems(plan, findings)
     findings += bench_fitness(plan, pairs)
     return Checked(plan, procedure, drivers, _in_order(findings), pairs)
+
+
+def _as_the_procedure_has_it(plan: Plan, procedure: Procedure, findings: list[Notice]) -> Plan:
+    """With its points, if the job has none, and with what it asks of each sensor."""
+    if not plan.job.point:
+        plan = replace(plan, job=plan.job.model_copy(update={"point": procedure.propose(plan)}))
+        problems = unresolved_names(plan) if plan.job.point else [error("no-points", plan.job_name)]
+        if problems := list(problems):
+            raise Refused([*findings, *problems])
+        listed = ", ".join(f"{point.setpoint_c:g} °C in {point.source}" for point in plan.job.point)
+        findings.append(info("points-proposed", plan.job_name, points=listed))
+    required = {sensor.key: procedure.required_c(sensor) for sensor in plan.sensors}
+    exempt = {
+        sensor.key: [p.number for p in plan.points if not procedure.is_for(plan, p, sensor)]
+        for sensor in plan.sensors
+    }
+    rules = plan.rules.model_copy(update={"required_c": required, "exempt_points": exempt})
+    return replace(plan, rules=rules)
 
 
 def _in_order(findings: Iterable[Notice]) -> list[Notice]:

@@ -3,14 +3,18 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from thermobench.inputs.plan import Plan, Point, Sensor
+from thermobench.inputs.plan import Plan, Point
+from thermobench.inputs.probes import Probe, Sensor
+from thermobench.inputs.readout import ResistanceAccuracy
 from thermobench.metrology.budget import expanded
-from thermobench.results.budgets import expected_budget
-from thermobench.results.points import UNCERTAINTY_SHARE
-from thermobench.wording import Notice, error, warning
+from thermobench.results.budgets import ASSUMED_EMF_UV, expected_budget, expected_junction_c
+from thermobench.results.points import MISWIRED_TOLERANCES, UNCERTAINTY_SHARE
+from thermobench.wording import Notice, error, info, warning
 
 MAX_DIAMETER_MM = 6.0
 MIN_ZONE_MM = 40.0
+ICE_GRADIENT_C = 0.01
+STEAM_INSTABILITY_C = 0.03
 
 
 def bench_fitness(plan: Plan, pairs: Sequence[tuple[Sensor, Point]]) -> Iterator[Notice]:
@@ -23,15 +27,45 @@ def bench_fitness(plan: Plan, pairs: Sequence[tuple[Sensor, Point]]) -> Iterator
         for sensor in sensors:
             yield from _uncertainty(plan, point, sensor)
             yield from _immersion(point, sensor)
-            if point.source.kind == "dry-block":
+            if point.source.kind == "dry-block" and not sensor.curve.is_thermocouple:
                 yield from _fit_in_block(point, sensor)
+    for probe in plan.probes:
+        yield from _thermal_emf(plan, probe)
+    for sensor in {sensor: None for sensor, _ in pairs if sensor.curve.is_thermocouple}:
+        yield from _thermocouple(
+            plan, sensor, [point for point in loaded if sensor in loaded[point]]
+        )
+
+
+def _thermal_emf(plan: Plan, probe: Probe) -> Iterator[Notice]:
+    if probe.label in plan.uncancelled_ma and isinstance(probe.accuracy, ResistanceAccuracy):
+        stated_uv = probe.accuracy.thermal_emf_uv
+        code = "emf-assumed" if stated_uv is None else "emf-not-cancelled"
+        yield warning(
+            code,
+            plan.place(probe.readout),
+            emf_uv=ASSUMED_EMF_UV if stated_uv is None else stated_uv,
+        )
+
+
+def _thermocouple(plan: Plan, sensor: Sensor, points: list[Point]) -> Iterator[Notice]:
+    if None in (sensor.row.extension_limit_c, sensor.row.inhomogeneity_c):
+        yield info("wire-terms-not-stated")
+    junction_c = expected_junction_c(plan)
+    if points and all(
+        abs(point.setpoint_c - junction_c)
+        < MISWIRED_TOLERANCES * plan.yardstick_c(sensor, point.setpoint_c)
+        for point in points
+    ):
+        yield warning("cannot-tell-broken", sensor.place)
 
 
 def _uncertainty(plan: Plan, point: Point, sensor: Sensor) -> Iterator[Notice]:
     terms = expected_budget(plan, point, sensor)
     limit_c = UNCERTAINTY_SHARE * plan.yardstick_c(sensor, point.setpoint_c)
     if expanded(terms) > limit_c:
-        yield error(
+        is_excused = sensor.tolerance and sensor.curve.is_thermocouple
+        yield (warning if is_excused else error)(
             "expected-too-uncertain" if sensor.tolerance else "expected-above-target",
             sensor.place,
             name=sensor.label,
@@ -42,46 +76,52 @@ def _uncertainty(plan: Plan, point: Point, sensor: Sensor) -> Iterator[Notice]:
         )
 
 
+def _shares(point: Point, sensor: Sensor) -> Iterator[tuple[str, str, float, int]]:
+    """Each limited figure: whose it is, its code, its value, and the tolerance's divisor."""
+    t, source, name = point.setpoint_c, point.source, point.source_name
+    yield name, "source-instability", source.instability_c.at(t), 5
+    if sensor.curve.is_thermocouple:
+        return
+    if point.reference and point.reference_probe:
+        uncertainty_c = point.reference.expanded_uncertainty_c.at(t)
+        yield point.reference_probe.label, "reference-uncertainty", uncertainty_c, 3
+    elif source.expanded_uncertainty_c:
+        yield name, "reference-uncertainty", source.expanded_uncertainty_c.at(t), 3
+    vertical_c, horizontal_c = source.vertical_gradient_c.at(t), source.horizontal_gradient_c.at(t)
+    if source.kind not in ("dry-block", "furnace"):
+        yield name, "bath-non-uniformity", max(vertical_c, horizontal_c), 5
+        return
+    yield name, "vertical-gradient", vertical_c, 3
+    yield name, "horizontal-gradient", horizontal_c, 5
+    if source.element_gradient_c:
+        yield name, "element-gradient", source.element_gradient_c.at(t), 5
+
+
 def _shares_of_tolerance(plan: Plan, point: Point, sensors: list[Sensor]) -> Iterator[Notice]:
-    t, source = point.setpoint_c, point.source
+    t, source, where = point.setpoint_c, point.source, plan.place(point.source_name)
     tightest = min(sensors, key=lambda sensor: plan.yardstick_c(sensor, t))
     tolerance_c = plan.yardstick_c(tightest, t)
-    vertical_c, horizontal_c = source.vertical_gradient_c.at(t), source.horizontal_gradient_c.at(t)
-    of_source = [("source-instability", source.instability_c.at(t), 5)]
-    if source.kind == "liquid-bath":
-        of_source.append(("bath-non-uniformity", max(vertical_c, horizontal_c), 5))
-    else:
-        of_source += [
-            ("vertical-gradient", vertical_c, 3),
-            ("horizontal-gradient", horizontal_c, 5),
-        ]
-        if source.element_gradient_c:
-            of_source.append(("element-gradient", source.element_gradient_c.at(t), 5))
-    of_reference = [("reference-uncertainty", point.reference.expanded_uncertainty_c.at(t), 3)]
-    for owner, items in (
-        (point.source_name, of_source),
-        (point.reference_probe.label, of_reference),
-    ):
-        for code, value_c, divisor in items:
-            if value_c > (limit_c := tolerance_c / divisor) + 1e-12:
-                figures = {"value_c": value_c, "limit_c": limit_c, "divisor": divisor}
-                yield warning(code, plan.place(owner), setpoint_c=t, name=tightest.label, **figures)
+    for owner, code, value_c, divisor in _shares(point, tightest):
+        if value_c > (limit_c := tolerance_c / divisor) + 1e-12:
+            figures = {"value_c": value_c, "limit_c": limit_c, "divisor": divisor}
+            yield warning(code, plan.place(owner), setpoint_c=t, name=tightest.label, **figures)
+
+    gradient_c = max(source.vertical_gradient_c.at(t), source.horizontal_gradient_c.at(t))
+    if source.kind == "ice" and gradient_c > ICE_GRADIENT_C:
+        yield warning("ice-non-uniformity", where, value_c=gradient_c, limit_c=ICE_GRADIENT_C)
+    if source.kind == "steam" and (value_c := source.instability_c.at(t)) > STEAM_INSTABILITY_C:
+        yield warning("steam-instability", where, value_c=value_c, limit_c=STEAM_INSTABILITY_C)
 
     # A source can meet its 1/5 and still never meet the limit of the wait.
-    noise_c = max(
-        probe.accuracy.repeatability
-        / math.sqrt(plan.job.readings_per_result)
-        / probe.curve.slope(t)
-        for probe in (point.reference_probe, tightest)
-    )
-    swing_c, limit_c = 2 * source.instability_c.at(t) + noise_c, plan.rules.wait_share * tolerance_c
-    if swing_c > limit_c:
-        where = plan.place(point.source_name)
+    probes = filter(None, (point.reference_probe, tightest))
+    noise_c = max(probe.repeatability.at(t) / probe.curve.slope(t) for probe in probes)
+    swing_c = 2 * source.instability_c.at(t) + noise_c / math.sqrt(plan.job.readings_per_result)
+    if swing_c > (limit_c := tightest.wait_share * tolerance_c):
         yield warning("may-never-settle", where, setpoint_c=t, value_c=swing_c, limit_c=limit_c)
 
 
 def _immersion(point: Point, sensor: Sensor) -> Iterator[Notice]:
-    row, reference_mm = sensor.row, point.reference.immersion_mm
+    row, reference_mm = sensor.row, point.reference.immersion_mm if point.reference else None
     if row.immersion_mm is None:
         return
     needed_mm = row.min_immersion_mm or 0

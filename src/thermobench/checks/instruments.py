@@ -3,11 +3,14 @@
 from collections.abc import Iterator, Mapping
 
 from thermobench.bench.instruments import channel_of, make_driver
-from thermobench.inputs.bench import HARMLESS_C
 from thermobench.inputs.loading import collecting
-from thermobench.inputs.plan import Plan, Probe
+from thermobench.inputs.plan import Plan
+from thermobench.inputs.probes import Probe
+from thermobench.inputs.readout import ResistanceAccuracy
+from thermobench.inputs.sensors import REFERENCE
+from thermobench.inputs.source import HARMLESS_C
 from thermobench.metrology.curves import within
-from thermobench.wire.roles import Driver, Readout, Source
+from thermobench.wire.roles import Channel, Driver, Readout, Source
 from thermobench.wording import Notice, error, warning
 
 
@@ -25,32 +28,71 @@ def instrument_problems(plan: Plan, drivers: Mapping[str, Driver]) -> Iterator[N
         can_switch = not isinstance(driver, Source) or driver.has_output_switch or driver.by_hand
         if not (can_switch or within(entry.parking_c, HARMLESS_C)):
             yield warning("parks-hot", plan.place(name), t=entry.parking_c)
+    for probe, driver in _on_instruments(plan, drivers):
+        if probe.channel is None:
+            yield error("missing-key", probe.place, key="channel")
+            continue
+        for point in plan.points:
+            if probe.key != REFERENCE or probe is point.reference_probe:
+                yield from _channel_problems(probe, driver, channel_of(probe, point.setpoint_c))
+    yield from _clashes(plan, drivers)
+    tester = plan.bench.insulation.get(plan.insulation_tester)
+    if tester and ((tester.max_megohm or 500) < 500 or (tester.error_limit_percent or 0) > 5):
+        yield warning("megohmmeter", plan.place(plan.insulation_tester))
+
+
+def _on_instruments(plan: Plan, drivers: Mapping[str, Driver]) -> Iterator[tuple[Probe, Readout]]:
     for probe in plan.probes:
         if isinstance(driver := drivers.get(probe.readout), Readout) and not driver.by_hand:
-            yield from _channel_problems(plan, probe, driver)
+            yield probe, driver
 
 
-def _channel_problems(plan: Plan, probe: Probe, driver: Readout) -> Iterator[Notice]:
-    if probe.channel is None:
-        yield error("missing-key", probe.place, key="channel")
-        return
+def _channel_problems(probe: Probe, driver: Readout, channel: Channel) -> Iterator[Notice]:
+    where, name = probe.place, probe.readout
+    if channel.quantity not in driver.quantities:
+        yield error(f"no-{channel.quantity}", where, name=name)
+    elif cause := driver.channel_problem(channel):
+        yield error("bad-channel", where, name=name, channel=channel.number, cause=cause)
+    elif not probe.curve.is_thermocouple:
+        current_ma = driver.current_ma(channel)
+        if current_ma is None:
+            yield warning("current-unknown", name=name)
+        elif current_ma > 1.05 * probe.current_ma:
+            yield warning(
+                "current-too-high", where, current_ma=current_ma, rated_ma=probe.current_ma
+            )
+
+
+def _clashes(plan: Plan, drivers: Mapping[str, Driver]) -> Iterator[Notice]:
+    """Among all that is connected at one time."""
     for point in plan.points:
-        channel = channel_of(probe, point.setpoint_c)
-        if channel.quantity not in driver.quantities:
-            yield error(
-                "wrong-quantity", probe.place, name=probe.readout, quantity=channel.quantity
-            )
-        elif cause := driver.channel_problem(channel):
-            yield error(
-                "bad-channel", probe.place, name=probe.readout, channel=probe.channel, cause=cause
-            )
-        elif channel.quantity == "resistance":
-            current_ma = driver.current_ma(channel)
-            if current_ma is not None and current_ma > 1.05 * probe.current_ma:
-                rated_ma = probe.current_ma
-                yield warning(
-                    "current-too-high", probe.place, current_ma=current_ma, rated_ma=rated_ma
-                )
+        for sensors in plan.loads(point, plan.sensors).values():
+            taken: dict[tuple[str, int], str] = {}
+            leads = (sensor.leads for sensor in sensors)
+            for probe in filter(None, (point.reference_probe, plan.junction, *sensors, *leads)):
+                driver, channel = drivers.get(probe.readout), channel_of(probe, point.setpoint_c)
+                if probe.channel is None or not isinstance(driver, Readout):
+                    continue
+                if channel.standard is not None:
+                    taken[probe.readout, channel.standard] = "the standard resistor"
+                for number in driver.inputs_taken(channel):
+                    if first := taken.get((probe.readout, number)):
+                        yield error("channel-taken", probe.place, channel=number, first=first)
+                    taken[probe.readout, number] = probe.place
+
+
+def uncancelled(plan: Plan, drivers: Mapping[str, Driver]) -> Iterator[tuple[str, float]]:
+    """The probes whose thermal EMF stays in their readings, each with its measuring current."""
+    hottest_c = max(point.setpoint_c for point in plan.points)
+    for probe in plan.probes:
+        driver, channel = drivers.get(probe.readout), channel_of(probe, hottest_c)
+        if not isinstance(driver, Readout) or not isinstance(probe.accuracy, ResistanceAccuracy):
+            continue
+        if driver.by_hand:  # only the bench file can tell
+            if probe.accuracy.thermal_emf_uv:
+                yield probe.label, probe.current_ma
+        elif not driver.cancels_emf(channel):
+            yield probe.label, driver.current_ma(channel) or probe.current_ma
 
 
 def needs_for_a_person(plan: Plan, drivers: Mapping[str, Driver]) -> Iterator[Notice]:
@@ -58,12 +100,13 @@ def needs_for_a_person(plan: Plan, drivers: Mapping[str, Driver]) -> Iterator[No
     for name, driver in drivers.items():
         if driver.by_hand:
             yield error("needs-hands", plan.place(name))
-    if len(plan.sources) > 1:
+    if plan.needs_handling:
         yield error("needs-moving", plan.job_name)
     if not plan.rules.verifies:
         return
-    if plan.job.room is None:
-        yield error("needs-answer", plan.job_name, key="room")
+    for key in plan.job.room.missing:
+        if key == "pressure_kpa" or not plan.room_logger:
+            yield error("needs-answer", f"{plan.job_name}, room", key=key)
     for sensor in plan.sensors:
         inspection = plan.inspection(sensor.serial)
         if inspection is None:

@@ -1,11 +1,12 @@
-"""Whether a job makes sense: its sensors, its points, its room and its certificates."""
+"""Whether a job makes sense: its choices, its sensors, its room and its certificates."""
 
 from collections.abc import Iterator
 from datetime import date
 
-from thermobench.inputs.model import Profile
-from thermobench.inputs.plan import Plan, Point, Sensor
-from thermobench.metrology.curves import MARGIN_C, Range, within
+from thermobench.inputs.plan import Plan
+from thermobench.inputs.probes import Sensor
+from thermobench.metrology.curves import within
+from thermobench.results.fits import form_of
 from thermobench.wording import Notice, error, info, warning
 
 #: How far from its set point a source may well sit.
@@ -13,106 +14,76 @@ _USUAL_OFFSET_C = 0.5
 
 
 def job_problems(plan: Plan, day: date) -> Iterator[Notice]:
-    if plan.job.room:
-        yield from plan.rules.room_problems(plan.job.room, f"{plan.job_name}, room")
+    job, rules = plan.job, plan.rules
+    yield from rules.room_problems(job.room.stated, f"{plan.job_name}, room")
     yield from certificate_problems(plan, day)
+    if plan.decision_rule not in rules.decision_rules:
+        where, allowed = f"{plan.job_name}, decision_rule", ", ".join(rules.decision_rules)
+        yield error("rule-not-allowed", where, procedure=job.procedure, allowed=allowed)
+    if job.fit and not rules.fits_curves:
+        yield error("fit-not-allowed", f"{plan.job_name}, fit", procedure=job.procedure)
+    if plan.junction and any(
+        p.reference_probe and p.reference_probe.label == plan.junction.label for p in plan.points
+    ):
+        yield error("junction-is-reference", plan.job_name, name=plan.junction.label)
     for sensor in plan.sensors:
-        yield from _wires(sensor)
-        yield from _required_points(plan, sensor)
-        for point in plan.points:
-            reference = point.reference_probe
-            if (sensor.readout, sensor.channel) == (reference.readout, reference.channel):
-                yield error(
-                    "channel-taken", sensor.place, channel=sensor.channel, first=reference.place
-                )
-        tolerance, (low, high) = sensor.tolerance, sensor.row.range_c
-        is_marked = None not in (sensor.row.range_min_c, sensor.row.range_max_c)
+        if not sensor.curve.is_thermocouple:
+            yield from _wires(sensor)
+        yield from _points(plan, sensor)
+        row, tolerance = sensor.row, sensor.tolerance
+        is_marked = None not in (row.range_min_c, row.range_max_c)
         if (
             tolerance
             and is_marked
-            and not (tolerance.range_c[0] <= low and high <= tolerance.range_c[1])
+            and not all(within(t, tolerance.range_c) for t in sensor.range_c)
         ):
             low, high = tolerance.range_c
             yield info("range-beyond-class", sensor.place, name=tolerance.name, low=low, high=high)
 
 
 def certificate_problems(plan: Plan, day: date) -> Iterator[Notice]:
-    for name in plan.used:
-        certificate = plan.bench.equipment[name].certificate
+    certificates = {
+        plan.place(name): entry.certificate
+        for name in plan.used
+        if getattr(entry := plan.bench.equipment[name], "kind", "") not in ("ice", "enclosure")
+    }
+    for probe in plan.probes:
+        if standard := probe.accuracy.standard:
+            place = f"{plan.place(probe.readout)}.resistance.standard_resistor"
+            certificates[place] = standard.certificate
+    for place, certificate in certificates.items():
         if certificate is None:
-            yield warning("no-certificate", plan.place(name))
+            yield warning("no-certificate", place)
         elif certificate.valid_until < day:
             until = certificate.valid_until.isoformat()
-            yield error(
-                "certificate-lapsed", plan.place(name), number=certificate.number, until=until
-            )
+            yield error("certificate-lapsed", place, number=certificate.number, until=until)
 
 
 def _wires(sensor: Sensor) -> Iterator[Notice]:
-    row, tolerance = sensor.row, sensor.tolerance
+    row = sensor.row
     if row.wires is None:
         yield warning("wires-not-stated", sensor.place)
-    elif row.wires < 4 and row.lead_ohm is None:
+    elif row.wires < 4 and row.lead_ohm is None and not sensor.leads:
         yield warning("leads-not-stated", sensor.place, wires=row.wires)
-    # Classes AA and A, under any of their names, and whatever is as tight.
-    if row.wires == 2 and tolerance and tolerance.bands[0].constant_c <= 0.15:
-        yield error("two-wire-class", sensor.place, name=tolerance.name)
+    if row.wires == 2 and sensor.tolerance and sensor.is_as_tight_as(0.15):
+        yield error("two-wire-class", sensor.place, name=sensor.tolerance.name)
 
 
-def _required_points(plan: Plan, sensor: Sensor) -> Iterator[Notice]:
+def _points(plan: Plan, sensor: Sensor) -> Iterator[Notice]:
+    points = [point for point in plan.points if plan.is_for(point, sensor)]
     for low, high in plan.rules.required_c.get(sensor.key, []):
-        serving = [point for point in plan.points if within(point.setpoint_c, (low, high))]
+        serving = [point for point in points if within(point.setpoint_c, (low, high))]
         if not serving:
-            yield error(
-                "missing-point", plan.job_name, low=low, high=high, procedure=plan.job.procedure
-            )
+            procedure = plan.job.procedure
+            yield error("missing-point", plan.job_name, low=low, high=high, procedure=procedure)
         elif not any(within(p.setpoint_c, (low, high), -_USUAL_OFFSET_C) for p in serving):
             yield info("point-at-edge", plan.point_place(serving[0]), low=low, high=high)
-
-
-def range_problems(plan: Plan, findings: list[Notice]) -> list[tuple[Sensor, Point]]:
-    """Add the set points that something cannot take; give the pairs that are sound."""
-    pairs = []
-    for point in plan.points:
-        findings += (for_point := list(_equipment_ranges(plan, point)))
-        for sensor in plan.sensors:
-            findings += (for_sensor := list(_sensor_ranges(plan, point, sensor)))
-            if not (for_point or for_sensor):
-                pairs.append((sensor, point))
-    return pairs
-
-
-def _outside(
-    code: str, where: str, name: str, t: float, range_c: Range, margin_c: float = 0.0
-) -> Iterator[Notice]:
-    if not within(t, range_c, margin_c):
-        yield error(code, where, t=t, name=name, low=range_c[0], high=range_c[1])
-
-
-def _equipment_ranges(plan: Plan, point: Point) -> Iterator[Notice]:
-    t, where, reference = point.setpoint_c, plan.point_place(point), point.reference
-    name = point.reference_probe.label
-    yield from _outside("outside-source", where, point.source_name, t, point.source.range_c)
-    if not within(t, reference.range_c):
-        yield from _outside("outside-reference", where, name, t, reference.range_c)
-        return
-    # A certificate's "0…0.01 °C" is no reason to refuse the ice point.
-    yield from _outside("outside-coefficients", where, name, t, reference.curve.range_c, 0.01)
-    for owner, entry in ((name, reference), (point.source_name, point.source)):
-        for key, figure in entry:
-            if isinstance(figure, Profile):
-                yield from _outside(
-                    "outside-pairs", plan.place(owner), key, t, figure.range_c, MARGIN_C
-                )
-
-
-def _sensor_ranges(plan: Plan, point: Point, sensor: Sensor) -> Iterator[Notice]:
-    t, (low, high) = point.setpoint_c, sensor.row.range_c
-    if (hottest_c := max(t, point.source.parking_c)) > high:
-        yield error("would-overheat", sensor.place, t=hottest_c, name=sensor.label, high=high)
-    elif t < low:
-        yield from _outside("outside-sensor", sensor.place, sensor.label, t, (low, high))
-    elif sensor.tolerance:
-        yield from _outside(
-            "outside-class", sensor.place, sensor.tolerance.name, t, sensor.tolerance.range_c
-        )
+    if plan.job.fit and plan.rules.fits_curves:
+        setpoints = sorted({point.setpoint_c for point in points})
+        try:
+            form_of(plan.job.fit, sensor, setpoints)
+        except ValueError as failure:
+            yield error("cannot-fit", f"{plan.job_name}, fit", cause=str(failure))
+        else:
+            if plan.job.fit.model == "cvd" and setpoints[-1] > 300 and len(setpoints) < 5:
+                yield info("fit-sparse", f"{plan.job_name}, fit")

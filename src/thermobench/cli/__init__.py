@@ -33,6 +33,8 @@ Scenario = Annotated[
     Path | None,
     typer.Option(metavar="FILE", help="What is true on the simulated bench, and what goes wrong."),
 ]
+Example = Annotated[str, typer.Option(metavar="NAME", help="A procedure's name.")]
+DEFAULT_EXAMPLE = "gost-8.461"
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 
 
@@ -57,25 +59,23 @@ def _options(
 
 
 @app.command()
-def demo(out: Out = None) -> None:
+def demo(out: Out = None, example: Example = DEFAULT_EXAMPLE) -> None:
     """Run a whole verification on a simulated bench."""
     from thermobench.cli.terminal import Terminal
-    from thermobench.examples import DEFAULT, folder_of
+    from thermobench.examples import folder_of
     from thermobench.runs.conduct import Rehearsal, start_run
 
     with reporting(), Terminal() as terminal:
-        example = folder_of(DEFAULT)
-        rehearsal = Rehearsal.of(example / "scenario.toml", None)
-        status = terminal.conclude(start_run(example / "job.toml", None, out, rehearsal, terminal))
+        folder = folder_of(example)
+        rehearsal = Rehearsal.of(folder / "scenario.toml", None)
+        status = terminal.conclude(start_run(folder / "job.toml", None, out, rehearsal, terminal))
         raise typer.Exit(0 if status == 1 else status)  # some of its sensors are meant to fail
 
 
 @app.command()
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
-    example: Annotated[
-        str, typer.Option(metavar="NAME", help="A procedure's name.")
-    ] = "gost-8.461",
+    example: Example = DEFAULT_EXAMPLE,
 ) -> None:
     """Write commented files to start from."""
     from thermobench.examples import copy_example
@@ -200,6 +200,30 @@ def simulate(
 
 
 @app.command()
+def drivers() -> None:
+    """List the drivers, with their roles and what each rests on."""
+    from thermobench.cli.terminal import Terminal
+
+    with reporting(), Terminal() as terminal:
+        terminal.list_drivers()
+
+
+@app.command()
+def probe(
+    bench: BenchPath,
+    transcript: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the exchange, byte for byte.")
+    ] = None,
+) -> None:
+    """Identify each instrument and read it once, changing no set point."""
+    from thermobench.cli.terminal import Terminal
+    from thermobench.runs.probing import probe_bench
+
+    with reporting(), Terminal() as terminal:
+        raise typer.Exit(0 if probe_bench(bench, transcript, terminal.tell) else 2)
+
+
+@app.command()
 def park(bench: BenchPath) -> None:
     """Send each source to its parking state."""
     from thermobench.cli.terminal import Terminal
@@ -211,7 +235,7 @@ def park(bench: BenchPath) -> None:
 
 @app.command()
 def convert(
-    curve: Annotated[str, typer.Argument(metavar="CURVE", help="Such as Pt100, 100П or 50M.")],
+    curve: Annotated[str, typer.Argument(metavar="CURVE", help="Such as Pt100, 100П, 50M or K.")],
     celsius: Annotated[str | None, typer.Option(metavar="T")] = None,
     ohm: Annotated[str | None, typer.Option(metavar="R")] = None,
     mv: Annotated[str | None, typer.Option(metavar="E")] = None,
@@ -222,6 +246,24 @@ def convert(
 
     with reporting(as_json):
         print(convert(curve, {"°C": celsius, "Ω": ohm, "mV": mv}, as_json))
+
+
+@app.command()
+def table(
+    subject: Annotated[
+        str, typer.Argument(metavar="CURVE|RUN", help="A curve's name, or a calibration's folder.")
+    ],
+    serial: Annotated[str | None, typer.Option(help="Which of the run's sensors.")] = None,
+    from_c: Annotated[float | None, typer.Option("--from", metavar="T")] = None,
+    to_c: Annotated[float | None, typer.Option("--to", metavar="T")] = None,
+    step_c: Annotated[float, typer.Option("--step", metavar="T")] = 1,
+    as_csv: Annotated[bool, typer.Option("--csv", help="Separate the columns by commas.")] = False,
+) -> None:
+    """Print a lookup table, for a nominal curve or a calibrated sensor."""
+    from thermobench.runs.lookup import lookup_table
+
+    with reporting():
+        print("\n".join(lookup_table(subject, serial, (from_c, to_c, step_c), as_csv)))
 
 
 def main() -> None:

@@ -9,8 +9,10 @@ from rich import box
 from rich.table import Column, Table
 from rich.text import Text
 
+from thermobench import plugins
+from thermobench.bench.instruments import ROLES
 from thermobench.results.result import Result
-from thermobench.wording import info
+from thermobench.wording import Refused, info
 
 _STYLES = {
     "pass": "bold green",
@@ -91,6 +93,46 @@ def forecast_table(result: Result) -> Table:
                 f"{point['tolerance_c']:.{decimals}f}" if point["tolerance_c"] else "–",
                 Text(max(point["budget"], key=lambda term: term["contribution_c"])["name"]),
             )
+    return table
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        return f"{{ {', '.join(f'{key} = {_toml(each)}' for key, each in value.items())} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_toml, value))}]"
+    return f'"{value}"' if isinstance(value, str) else f"{value:.9g}"
+
+
+def fit_lines(result: Result) -> Iterator[str]:
+    """Each fitted curve, as the lines of a reference in a bench file."""
+    for sensor in result["sensors"]:
+        for fit in [sensor["fit"], *sensor.get("other_fits", [])] if "fit" in sensor else []:
+            name = (
+                f"{sensor['serial']}#{fit['element']}"
+                if "other_fits" in sensor
+                else sensor["serial"]
+            )
+            residual_c = max(abs(each["residual_c"]) for each in fit["residuals"])
+            yield info("fit-heading", name=name, residual_c=residual_c).message
+            pairs = [[t, float(f"{u:.2g}")] for t, u in fit["expanded_uncertainty_c"][::2]]
+            entry = {
+                "curve": fit["curve"],
+                "range_c": fit["range_c"],
+                "expanded_uncertainty_c": pairs,
+            }
+            yield "".join(f"{key} = {_toml(value)}\n" for key, value in entry.items())
+
+
+def drivers_table() -> Table:
+    table = _table(("Driver", "Roles", "Models", "Rests on"), ())
+    for name in sorted(plugins.installed("drivers")):
+        try:
+            kind = plugins.load("drivers", name)
+            roles = ", ".join(role for role, base in ROLES.items() if issubclass(kind, base))
+            table.add_row(*map(Text, (name, roles, kind.models, kind.evidence)))
+        except Refused as refusal:
+            table.add_row(*map(Text, (name, "", "", str(refusal))))
     return table
 
 

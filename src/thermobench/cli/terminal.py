@@ -13,7 +13,15 @@ from rich.panel import Panel
 from rich.text import Text
 
 from thermobench.bench.operator import Operator
-from thermobench.cli.tables import duration, forecast_table, reasons_table, summary, verdict_table
+from thermobench.cli.tables import (
+    drivers_table,
+    duration,
+    fit_lines,
+    forecast_table,
+    reasons_table,
+    summary,
+    verdict_table,
+)
 from thermobench.inputs.plan import Plan
 from thermobench.journal import Record, Recorder
 from thermobench.results.record import start_of
@@ -94,7 +102,14 @@ class Terminal(Audience):
             self._print(console, line)
 
     def tell(self, notice: Notice) -> None:
-        self._findings(self._out, [finding(notice)])
+        if notice.severity == "info":
+            self._print(self._out, notice.message)
+        else:
+            self._findings(self._out, [finding(notice)])
+
+    def list_drivers(self) -> None:
+        self._print(self._out, drivers_table())
+        self._print(self._out, info("no-hardware").message)
 
     def operator(self) -> Operator:
         def write(text: str) -> None:
@@ -134,7 +149,9 @@ class Terminal(Audience):
             if self._is_due((notice.code, notice.figures.get("name")), record):
                 line = notice.message
         elif record.kind == "step" and data["name"] == "point" and data["value"]["results"]:
-            line = info("point-done", point=data["key"], points=self._points).message
+            line = info(
+                "point-done", point=data["key"].partition("/")[0], points=self._points
+            ).message
         if line:
             minutes, seconds = divmod(round(record.elapsed_s), 60)
             clock = f"{minutes // 60:2}:{minutes % 60:02}:{seconds:02}  "
@@ -162,13 +179,19 @@ class Terminal(Audience):
     def conclude(self, result: Result) -> int:
         """Show a result, and give the exit status."""
         self._end_live()
-        alarms = [each["message"] for each in result["findings"] if each["code"] == "not-parked"]
+        alarms = [
+            each["message"]
+            for each in result["findings"]
+            if each["code"] in ("not-parked", "not-switched-off")
+        ]
         if self._as_json:
             self._json(result)
         else:
             self._print(self._out, verdict_table(result))
             if any(sensor["reasons"] for sensor in result["sensors"]):
                 self._print(self._out, reasons_table(result))
+            for line in fit_lines(result):
+                self._print(self._out, line)
             self._findings(
                 self._out, (f for f in result["findings"] if f["message"] not in self._shown)
             )

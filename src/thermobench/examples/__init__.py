@@ -6,8 +6,6 @@ from pathlib import Path
 from thermobench.inputs.model import unknown_name
 from thermobench.wording import Refused, error, refuse_errors
 
-DEFAULT = "gost-8.461"
-
 
 def names() -> list[str]:
     return sorted(job.parent.name for job in Path(__file__).parent.glob("*/job.toml"))

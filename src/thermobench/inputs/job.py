@@ -2,25 +2,66 @@
 
 import datetime
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
 from thermobench.inputs.model import Format, Limit, Model, Number, Positive, Text, Whole
+from thermobench.metrology.decision import Rule
 from thermobench.metrology.tolerances import Standard
+
+#: Junctions further than this from 0 °C are not in ice.
+ICE_WITHIN_C = 1.0
 
 
 class Room(Model):
-    temperature_c: Number
-    humidity_percent: Annotated[Limit, Field(le=100)]
-    pressure_kpa: Positive
+    """What is left out is read from a logger, or asked for."""
+
+    temperature_c: Number | None = None
+    humidity_percent: Annotated[Limit, Field(le=100)] | None = None
+    pressure_kpa: Positive | None = None
+
+    @property
+    def stated(self) -> dict[str, float]:
+        return self.model_dump(exclude_none=True)
+
+    @property
+    def missing(self) -> list[str]:
+        return [key for key, value in self if value is None]
 
 
 class PointEntry(Model):
     setpoint_c: Number
     source: Text
+    #: In place of the job's. A calibrator's own name makes its display the reference.
+    reference: Text = ""
     #: The reference's temperature less the sensors', where that is known.
     gradient_correction_c: Number = 0.0
+
+
+class ColdJunction(Model):
+    kind: Literal["ice", "terminal-block", "readout"]
+    temperature_c: Annotated[Number, Field(ge=-5, le=60)] | None = None
+    #: The name of a reference in the bench file that measures it.
+    thermometer: Text = ""
+    error_limit_c: Limit
+
+    @model_validator(mode="after")
+    def _known_one_way(self) -> Self:
+        ways = (self.temperature_c is not None) + bool(self.thermometer)
+        if self.kind == "readout" and ways:
+            raise ValueError("the readout compensates, so a temperature here would do it twice")
+        if self.kind != "readout" and ways != 1:
+            raise ValueError("give either temperature_c or thermometer")
+        if self.kind == "ice" and abs(self.temperature_c or 0) > ICE_WITHIN_C:
+            raise ValueError('that is not the temperature of ice; use kind = "terminal-block"')
+        return self
+
+
+class FitEntry(Model):
+    model: Literal["cvd", "its90", "polynomial"]
+    sub_ranges: list[Literal[4, 5, 6, 7, 8, 9, 10, 11]] = Field(default_factory=list)
+    degree: Annotated[Whole, Field(le=5)] = 2
 
 
 class OwnTerm(Model):
@@ -46,8 +87,14 @@ class JobFile(Model):
     customer: Text = ""
     #: The day on which readings given to `evaluate` were taken.
     date: datetime.date | None = None
-    reference: Text
+    reference: Text = ""
     readout: Text
+    #: Needed only where the bench has more than one.
+    room_logger: Text = ""
+    insulation_tester: Text = ""
+    cold_junction: ColdJunction | None = None
+    decision_rule: Rule | None = None
+    fit: FitEntry | None = None
     tolerances: Annotated[Standard, BeforeValidator(_without_year)] | None = None
     target_uncertainty_c: Positive | None = None
     readings_per_result: Annotated[Whole, Field(ge=5, le=1000)] = 5
@@ -57,9 +104,9 @@ class JobFile(Model):
     point_timeout_min: Positive = 180.0
     #: How long the batch waits for one sensor, once the reference is stable.
     sensor_timeout_min: Positive = 60.0
-    #: How long a source stays at temperature while a question goes unanswered.
+    #: How long a question may go unanswered before the run stops and parks.
     operator_timeout_min: Positive = 120.0
-    room: Room | None = None
+    room: Room = Field(default_factory=Room)
     point: list[PointEntry] = Field(default_factory=list)
     term: list[OwnTerm] = Field(default_factory=list)
     #: Warnings that the laboratory accepts: the code of each, with the reason.

@@ -1,5 +1,6 @@
 """Reads a job's files into a plan, reporting every problem in them at once."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 from thermobench.inputs.bench import BenchFile
 from thermobench.inputs.files import File
 from thermobench.inputs.job import JobFile
+from thermobench.inputs.marking import read_marking
 from thermobench.inputs.model import unknown_name, validated
 from thermobench.inputs.plan import Plan, class_of
 from thermobench.inputs.rules import Rules
@@ -25,14 +27,14 @@ def collecting(findings: list[Notice]) -> Iterator[None]:
         findings += refusal.findings
 
 
-def _beside(path: Path, name: str) -> Path:
+def beside(path: Path, name: str) -> Path:
     return path.parent / name.replace("\\", "/")
 
 
 def _bench(path: Path, file: File, problems: list[Notice]) -> BenchFile | None:
     given = file.toml()
     if isinstance(name := given.get("notify_file"), str) and name and "://" not in name:
-        given["notify_file"] = str(_beside(path, name).absolute())
+        given["notify_file"] = str(beside(path, name).absolute())
     return validated(BenchFile, given, path.name, problems)
 
 
@@ -47,12 +49,12 @@ def load_bench(path: Path) -> BenchFile:
 def load_plan(
     job_path: Path,
     bench_path: Path | None,
-    rules_of: Callable[[str, str], Rules],
+    rules_of: Callable[[JobFile, dict[str, File]], Rules],
     findings: list[Notice],
 ) -> Plan:
     """A plan of whatever in the files is sound, with the rest added to `findings` as errors.
 
-    `rules_of` takes the procedure's name and where it is written.
+    `rules_of` finds the job's procedure, and may add its file to the others.
     """
     files = {"job": File.read(job_path)}
     given = files["job"].toml()
@@ -62,7 +64,7 @@ def load_plan(
 
     def beside_job(key: str) -> Path | None:
         name = given.get(key)
-        return _beside(job_path, name) if name and isinstance(name, str) else None
+        return beside(job_path, name) if name and isinstance(name, str) else None
 
     bench = None
     if bench_path := bench_path or beside_job("bench"):
@@ -81,15 +83,16 @@ def load_plan(
     checked = {place: validated(SensorRow, row, place, findings) for place, row in listed.items()}
     rows = {place: row for place, row in checked.items() if row}
     findings += _repeats(rows, str(given.get("readout")))
+    findings += _missing_relations(rows)
 
     rules = None
     if job:
         with collecting(findings):
-            rules = rules_of(job.procedure, f"{job_path.name}, procedure")
+            rules = rules_of(job, files)
     if not (job and rules and bench and bench_path):
         raise Refused(findings or [error("missing-key", job_path.name, key="bench")])
     plan = Plan(job, bench, rules, {}, job_path.name, bench_path.name)
-    if unresolved := list(_unresolved(plan)):
+    if unresolved := list(unresolved_names(plan)):
         raise Refused(findings + unresolved)
     sound = {}
     for place, row in rows.items():
@@ -97,7 +100,7 @@ def load_plan(
         findings += problems
         if not problems:
             sound[place] = row
-    return Plan(job, bench, rules, sound, job_path.name, bench_path.name, files)
+    return Plan(job, bench, rules, sound, job_path.name, bench_path.name, files=files)
 
 
 def _inline_rows(
@@ -113,49 +116,91 @@ def _inline_rows(
 
 def _repeats(rows: Mapping[str, SensorRow], readout: str) -> Iterator[Notice]:
     elements: dict[tuple[str, int], str] = {}
-    channels: dict[tuple[str, int], str] = {}
+    channels: dict[tuple[str, int, int], str] = {}
     for place, row in rows.items():
         if (first := elements.setdefault((row.serial, row.element), place)) != place:
             yield error(
                 "repeated-serial", place, serial=row.serial, element=row.element, first=first
             )
-        if row.channel is not None:
-            first = channels.setdefault((row.readout or readout, row.channel), place)
-            if first != place:
-                yield error("channel-taken", place, channel=row.channel, first=first)
+        for channel in (row.channel, row.lead_channel):
+            if (
+                channel is not None
+                and (key := (row.readout or readout, row.load, channel)) in channels
+            ):
+                yield error("channel-taken", place, channel=channel, first=channels[key])
+            elif channel is not None:
+                channels[key] = place
 
 
-def _unresolved(plan: Plan) -> Iterator[Notice]:
+def _missing_relations(rows: Mapping[str, SensorRow]) -> Iterator[Notice]:
+    """A twin sensor must not pass on one of its elements, nor an assembly without its witness."""
+    listed = Counter(row.serial for row in rows.values())
+    assemblies = listed.keys() - {row.serial for row in rows.values() if row.witness_of}
+    for place, row in rows.items():
+        marked = max(row.element, read_marking(row.marking)[0] if row.marking else 1)
+        if marked > listed[row.serial]:
+            yield error("missing-element", place, serial=row.serial, count=marked)
+        if row.witness_of and row.witness_of not in assemblies:
+            yield unknown_name("name", row.witness_of, assemblies, f"{place}, witness_of")
+
+
+def unresolved_names(plan: Plan) -> Iterator[Notice]:
     job, bench = plan.job, plan.bench
-    if not job.point:
-        yield error("no-points", plan.job_name)
+    named: list[tuple[str, str, Mapping[str, object]]] = [("readout", job.readout, bench.readout)]
+    for key, role in (("room_logger", "room"), ("insulation_tester", "insulation")):
+        table: Mapping[str, object] = bench.tables()[role]
+        if name := getattr(job, key):
+            named.append((key, name, table))
+        elif len(table) > 1:
+            yield error("missing-key", plan.job_name, key=key)
+    if job.reference:
+        named.append(("reference", job.reference, {**bench.reference, **bench.source}))
+    if job.cold_junction and (name := job.cold_junction.thermometer):
+        resistive = {n: r for n, r in bench.reference.items() if not r.curve.is_thermocouple}
+        named.append(("cold_junction.thermometer", name, resistive))
     for number, point in enumerate(job.point, 1):
-        if point.source not in bench.source:
-            where = f"{plan.job_name}, point[{number}].source"
-            yield unknown_name("name", point.source, bench.source, where)
-    if job.readout not in bench.readout:
-        yield unknown_name("name", job.readout, bench.readout, f"{plan.job_name}, readout")
-    if reference := bench.reference.get(job.reference):
-        where = plan.place(job.reference)
-        yield from _readout_problems(plan, reference.readout, reference.curve, where)
-    else:
-        yield unknown_name("name", job.reference, bench.reference, f"{plan.job_name}, reference")
+        named.append((f"point[{number}].source", point.source, bench.source))
+        source = bench.source.get(point.source)
+        if source is None or source.habits.fixed_c:
+            continue
+        if not (name := point.reference or job.reference):
+            yield error("missing-key", plan.job_name, key="reference")
+        elif name == point.source and source.expanded_uncertainty_c is None:
+            yield error("missing-key", plan.place(name), key="expanded_uncertainty_c")
+        elif name != point.source and (point.reference or name in bench.source):
+            named.append((f"point[{number}].reference", name, bench.reference))
+    for key, name, table in named:
+        if name not in table:
+            yield unknown_name("name", name, table, f"{plan.job_name}, {key}")
+        elif reference := bench.reference.get(name):
+            yield from _readout_problems(plan, reference.readout, reference.curve, plan.place(name))
 
 
 def _readout_problems(plan: Plan, name: str, curve: Curve, where: str) -> Iterator[Notice]:
     if name not in plan.bench.readout:
         yield unknown_name("name", name, plan.bench.readout, f"{where}, readout")
-    elif plan.bench.readout[name].accuracy(curve) is None:
-        yield error("missing-key", plan.place(name), key="resistance")
+    elif (accuracy := plan.bench.readout[name].accuracy(curve)) is None:
+        key = "voltage" if curve.is_thermocouple else "resistance"
+        yield error("missing-key", plan.place(name), key=key)
+    elif accuracy.repeatability_for(curve) is None:
+        yield error("no-repeatability", plan.place(name), r0_ohm=curve.r0_ohm)
+    if curve.is_thermocouple and plan.job.cold_junction is None:
+        yield error("no-cold-junction", plan.job_name)
 
 
 def _row_problems(plan: Plan, place: str, row: SensorRow) -> Iterator[Notice]:
+    rules, is_couple = plan.rules, row.curve.is_thermocouple
+    if not (rules.thermocouple_tolerances if is_couple else rules.resistance_tolerances):
+        yield error(
+            "wrong-kind-of-sensor", place, curve=row.curve.name, procedure=plan.job.procedure
+        )
+        return
     yield from _readout_problems(plan, row.readout or plan.job.readout, row.curve, place)
     try:
-        class_of(row, plan.job, plan.rules)
+        class_of(row, plan.job, rules)
     except ValueError as failure:
         yield error("bad-value", f"{place}, class", cause=str(failure))
-    if not row.class_name and plan.rules.verifies:
+    if not row.class_name and (rules.verifies or rules.needs_class):
         yield error("missing-key", place, key="class")
     elif not row.class_name and plan.job.target_uncertainty_c is None:
         yield error("no-target-uncertainty", place)

@@ -95,13 +95,13 @@ class Profile:
         return core_schema.no_info_plain_validator_function(cls, serialization=as_given)
 
 
-def _not_negative(profile: Profile) -> Profile:
+def not_negative(profile: Profile) -> Profile:
     if profile.values.min() < 0:
         raise ValueError("must not be negative: limits are ± half-widths")
     return profile
 
 
-Limits: TypeAlias = Annotated[Profile, AfterValidator(_not_negative)]
+Limits: TypeAlias = Annotated[Profile, AfterValidator(not_negative)]
 
 M = TypeVar("M", bound=BaseModel)
 _Path: TypeAlias = tuple[int | str, ...]

@@ -1,52 +1,28 @@
 """The plan: a job, its bench and its sensors, with every name between them resolved."""
 
+import math
 from collections import Counter
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from thermobench.inputs.bench import Accuracy, BenchFile, Reference, Source
+from thermobench.inputs.bench import BenchFile
+from thermobench.inputs.equipment import Reference
 from thermobench.inputs.files import File
-from thermobench.inputs.job import JobFile
+from thermobench.inputs.job import JobFile, PointEntry
+from thermobench.inputs.probes import Display, Leads, Probe, Sensor
+from thermobench.inputs.readout import Accuracy
 from thermobench.inputs.rules import Rules
-from thermobench.inputs.sensors import REFERENCE, SensorRow
-from thermobench.metrology.curves import Curve
-from thermobench.metrology.tolerances import Tolerance, tolerance
+from thermobench.inputs.sensors import COLD_JUNCTION, REFERENCE, SensorRow
+from thermobench.inputs.source import Source
+from thermobench.metrology.curves import Celsius, Curve
+from thermobench.metrology.decision import Rule
+from thermobench.metrology.thermocouple_classes import CLASSES
+from thermobench.metrology.tolerances import Standard, Tolerance, tolerance
 
-
-@dataclass(frozen=True, eq=False)
-class Probe:
-    """Anything on a readout's channel: the reference, or one element of a sensor."""
-
-    #: What the journal calls it: `reference`, or `SERIAL#ELEMENT`.
-    key: str
-    #: What people call it: the element's number is shown only where there are several.
-    label: str
-    #: Where it is described, for messages.
-    place: str
-    curve: Curve
-    readout: str
-    channel: int | None
-    accuracy: Accuracy
-    current_ma: float
-    wires: int
-    lead_ohm: float
-
-    def wiring_fault(self, value: float) -> str | None:
-        """No thermometer of any metal, at any temperature, is this far from its R0."""
-        ratio = (value - self.lead_ohm) / self.curve.r0_ohm
-        return "open-circuit" if abs(ratio) > 5 else "short-circuit" if ratio < 0.1 else None
-
-
-@dataclass(frozen=True, eq=False)
-class Sensor(Probe):
-    row: SensorRow
-    tolerance: Tolerance | None
-
-    @property
-    def serial(self) -> str:
-        return self.row.serial
+#: At a cell, this many results a minute apart make the 5 minutes that the standard asks for.
+CELL_RESULTS = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,17 +32,52 @@ class Point:
     setpoint_c: float
     source_name: str
     source: Source
-    reference: Reference
-    reference_probe: Probe
+    #: The thermometer's entry. A cell has none, nor has a calibrator that is its own reference.
+    reference: Reference | None
+    #: What is read as the reference. A cell has nothing.
+    reference_probe: Probe | None
     gradient_correction_c: float
+
+    @property
+    def is_series(self) -> bool:
+        """In ice and in cells, a sensor's result is the mean of one series of readings."""
+        return self.source.kind == "ice" or self.reference_probe is None
+
+    @property
+    def band_c(self) -> float:
+        """How near its set point the reference must be. A source's own display has no offset."""
+        if isinstance(self.reference_probe, Display):
+            return self.source.band_c or max(0.1, 3 * self.source.instability_c.at(self.setpoint_c))
+        return self.source.habits.band_c
+
+    def step_key(self, load: int) -> str:
+        return str(self.number) if load == 1 else f"{self.number}/{load}"
 
 
 def class_of(row: SensorRow, job: JobFile, rules: Rules) -> Tolerance | None:
+    """The job's `tolerances` apply to the kind of sensor that that standard is about."""
     if not row.class_name:
         return None
+    standard: Standard = rules.resistance_tolerances or "gost-6651"
+    if row.curve.is_thermocouple:
+        standard = rules.thermocouple_tolerances or "iec-60584"
+    if job.tolerances and (job.tolerances in CLASSES) == row.curve.is_thermocouple:
+        standard = job.tolerances
     marked = None if None in (row.range_min_c, row.range_max_c) else row.range_c
-    standard = job.tolerances or rules.tolerances
     return tolerance(row.class_name, row.curve, standard, row.construction, marked)
+
+
+def _accuracy(bench: BenchFile, readout: str, curve: Curve) -> Accuracy:
+    accuracy = bench.readout[readout].accuracy(curve)
+    assert accuracy is not None
+    return accuracy
+
+
+def reference_probe(bench: BenchFile, name: str, place: str, *, is_compensated: bool) -> Probe:
+    entry = bench.reference[name]
+    accuracy = _accuracy(bench, entry.readout, entry.curve)
+    wiring = entry.curve, entry.readout, entry.channel, accuracy, entry.current_ma
+    return Probe(REFERENCE, name, place, *wiring, is_compensated=is_compensated)
 
 
 @dataclass(frozen=True)
@@ -78,6 +89,8 @@ class Plan:
     rows: Mapping[str, SensorRow]
     job_name: str = "job.toml"
     bench_name: str = "bench.toml"
+    #: By a probe's label, the current in mA of a readout that does not cancel its thermal EMF.
+    uncancelled_ma: Mapping[str, float] = field(default_factory=dict)
     #: The files that it was read from, for the journal.
     files: Mapping[str, File] = field(default_factory=dict)
 
@@ -90,6 +103,7 @@ class Plan:
             "rows": {p: row.model_dump(mode="json", by_alias=True) for p, row in self.rows.items()},
             "job_name": self.job_name,
             "bench_name": self.bench_name,
+            "uncancelled_ma": dict(self.uncancelled_ma),
         }
 
     @classmethod
@@ -101,6 +115,7 @@ class Plan:
             {place: SensorRow.model_validate(row) for place, row in stored["rows"].items()},
             stored["job_name"],
             stored["bench_name"],
+            stored["uncancelled_ma"],
         )
 
     @cached_property
@@ -110,39 +125,80 @@ class Plan:
 
     @cached_property
     def points(self) -> list[Point]:
-        reference = self.job.reference
-        return [
-            Point(
-                number,
-                entry.setpoint_c,
-                entry.source,
-                self.bench.source[entry.source],
-                self.bench.reference[reference],
-                self._reference_probe(reference),
-                entry.gradient_correction_c,
-            )
-            for number, entry in enumerate(self.job.point, 1)
-        ]
+        return [self._point(number, entry) for number, entry in enumerate(self.job.point, 1)]
+
+    @cached_property
+    def junction(self) -> Probe | None:
+        """The thermometer at the cold junctions, if they have one."""
+        name = self.job.cold_junction and self.job.cold_junction.thermometer
+        return replace(self._references[name], key=COLD_JUNCTION) if name else None
 
     @cached_property
     def probes(self) -> list[Probe]:
-        references = {point.reference_probe.label: point.reference_probe for point in self.points}
-        return [*references.values(), *self.sensors]
+        """Everything on a readout's channel."""
+        references = dict.fromkeys(
+            point.reference_probe for point in self.points if point.reference
+        )
+        leads = (sensor.leads for sensor in self.sensors)
+        return [probe for probe in (*references, self.junction, *self.sensors, *leads) if probe]
 
     @cached_property
     def sources(self) -> dict[str, Source]:
         return {point.source_name: point.source for point in self.points}
 
+    @property
+    def decision_rule(self) -> Rule:
+        return self.job.decision_rule or self.rules.decision_rules[0]
+
+    @property
+    def room_logger(self) -> str:
+        return self.job.room_logger or next(iter(self.bench.room), "")
+
+    @cached_property
+    def insulation_tester(self) -> str:
+        """Only where there is something for it to measure."""
+        is_needed = self.rules.verifies and any(
+            s.row.insulation_megohm is None for s in self.sensors
+        )
+        return (self.job.insulation_tester or next(iter(self.bench.insulation), "")) * is_needed
+
     @cached_property
     def used(self) -> list[str]:
         """The names of the equipment that the job needs."""
-        needed = {*self.sources, *(probe.readout for probe in self.probes)}
-        needed |= {point.reference_probe.label for point in self.points}
+        needed = {*self.sources, self.room_logger, self.insulation_tester}
+        needed |= {probe.readout for probe in self.probes}
+        needed |= {probe.label for probe in self.probes if type(probe) is Probe}
         return [name for name in self.bench.equipment if name in needed]
+
+    @cached_property
+    def needs_handling(self) -> bool:
+        """Whether someone has to put thermometers in place during the run."""
+        places = {(point.source_name, point.reference_probe) for point in self.points}
+        loads = {sensor.row.load for sensor in self.sensors}
+        return max(len(places), len(loads)) > 1 or any(s.is_passive for s in self.sources.values())
+
+    def is_for(self, point: Point, sensor: Sensor) -> bool:
+        return point.number not in self.rules.exempt_points.get(sensor.key, ())
+
+    def loads(self, point: Point, sensors: Iterable[Sensor]) -> dict[int, list[Sensor]]:
+        grouped: dict[int, list[Sensor]] = {}
+        for sensor in sensors:
+            if self.is_for(point, sensor):
+                grouped.setdefault(sensor.row.load, []).append(sensor)
+        return dict(sorted(grouped.items()))
+
+    def cycles_at(self, point: Point) -> int:
+        for_scatter = math.ceil(self.rules.repeatability_readings / self.job.readings_per_result)
+        return max(self.job.cycles, for_scatter, 0 if point.reference_probe else CELL_RESULTS)
 
     @property
     def instruments(self) -> list[str]:
         return [name for name in self.used if name in self.bench.instruments]
+
+    @property
+    def hazards(self) -> list[str]:
+        """What every ending has to make safe."""
+        return [name for name in (*self.sources, self.insulation_tester) if name]
 
     def place(self, name: str) -> str:
         """Where a piece of equipment is described."""
@@ -177,41 +233,57 @@ class Plan:
         assert self.job.target_uncertainty_c is not None
         return 2 * self.job.target_uncertainty_c
 
-    def _accuracy(self, readout: str, curve: Curve) -> Accuracy:
-        accuracy = self.bench.readout[readout].accuracy(curve)
-        assert accuracy is not None
-        return accuracy
+    def _is_compensated(self, curve: Curve) -> bool:
+        junction = self.job.cold_junction
+        return curve.is_thermocouple and junction is not None and junction.kind == "readout"
 
-    def _reference_probe(self, name: str) -> Probe:
-        entry = self.bench.reference[name]
-        return Probe(
-            key=REFERENCE,
-            label=name,
-            place=self.place(name),
-            curve=entry.curve,
-            readout=entry.readout,
-            channel=entry.channel,
-            accuracy=self._accuracy(entry.readout, entry.curve),
-            current_ma=entry.current_ma,
-            wires=4,
-            lead_ohm=0.0,
+    @cached_property
+    def _references(self) -> dict[str, Probe]:
+        named = {self.job.reference, *(point.reference for point in self.job.point)}
+        named.add(self.job.cold_junction.thermometer if self.job.cold_junction else "")
+        return {name: self._reference(name) for name in named if name in self.bench.equipment}
+
+    def _reference(self, name: str) -> Probe:
+        if name in self.bench.source:
+            exact = Accuracy.model_validate({"error_limit": 0, "repeatability": 0})
+            return Display(REFERENCE, name, self.place(name), Celsius(), name, None, exact)
+        is_compensated = self._is_compensated(self.bench.reference[name].curve)
+        return reference_probe(self.bench, name, self.place(name), is_compensated=is_compensated)
+
+    def _point(self, number: int, entry: PointEntry) -> Point:
+        source = self.bench.source[entry.source]
+        fixed_c = source.habits.fixed_c
+        name = "" if fixed_c else entry.reference or self.job.reference
+        return Point(
+            number,
+            fixed_c or entry.setpoint_c,
+            entry.source,
+            source,
+            self.bench.reference.get(name),
+            self._references.get(name),
+            entry.gradient_correction_c,
         )
 
     def _sensor(self, place: str, row: SensorRow, one_of_several: bool) -> Sensor:
         key = f"{row.serial}#{row.element}"
+        label = key if one_of_several else row.serial
         readout = row.readout or self.job.readout
-        is_large = row.curve.r0_ohm > 100
+        shared: dict[str, Any] = {
+            "place": place,
+            "curve": row.curve,
+            "readout": readout,
+            "accuracy": _accuracy(self.bench, readout, row.curve),
+            "current_ma": row.current_ma or (0.2 if row.curve.r0_ohm > 100 else 1.0),
+        }
+        leads = Leads(f"{key}/leads", f"{label}/leads", channel=row.lead_channel, **shared)
         return Sensor(
-            key=key,
-            label=key if one_of_several else row.serial,
-            place=place,
-            curve=row.curve,
-            readout=readout,
+            key,
+            label,
             channel=row.channel,
-            accuracy=self._accuracy(readout, row.curve),
-            current_ma=row.current_ma or (0.2 if is_large else 1.0),
-            wires=row.wires or 4,
             lead_ohm=row.lead_ohm or 0.0,
+            is_compensated=self._is_compensated(row.curve),
             row=row,
             tolerance=class_of(row, self.job, self.rules),
+            leads=None if row.lead_channel is None else leads,
+            **shared,
         )

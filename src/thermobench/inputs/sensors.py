@@ -7,20 +7,22 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from thermobench.inputs.files import File
+from thermobench.inputs.marking import read_marking
 from thermobench.inputs.model import Limit, Model, Number, Positive, Text, Whole, closest, keys_of
 from thermobench.inputs.tables import Table, heading, read_table
 from thermobench.metrology.curves import Curve, Range
-from thermobench.metrology.names import nominal_curve
+from thermobench.metrology.names import nominal_curve, plain
 from thermobench.metrology.tolerances import Construction
 from thermobench.wording import Notice, Refused, error, info
 
 MAX_SENSORS = 10_000
 #: Stands for the reference thermometer wherever a sensor's key or serial could stand.
 REFERENCE = "reference"
+COLD_JUNCTION = "cold-junction"
 
 
 def _serial(text: str) -> str:
-    if not text or text == REFERENCE:
+    if not text or text in (REFERENCE, COLD_JUNCTION):
         raise ValueError(f"{text!r} cannot be a serial number")
     return text
 
@@ -29,24 +31,41 @@ def _curve_name(name: str) -> str:
     return nominal_curve(name).name
 
 
+def _meaning(key: str, value: object) -> object:
+    if key == "curve":
+        return _curve_name(str(value))
+    return plain(value) if isinstance(value, str) else value
+
+
 _LowerCase = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
+
+_Numbered = BeforeValidator(lambda name: str(name) if type(name) is int else name)
 
 
 class SensorRow(Model):
     serial: Annotated[Text, AfterValidator(_serial)]
     element: Annotated[Whole, Field(ge=1)] = 1
+    #: Stands for model, curve, class, wires and range.
+    marking: Text = ""
     model: Text = ""
     curve_name: Annotated[Text, AfterValidator(_curve_name)] = Field(alias="curve")
-    class_name: Text = Field("", alias="class")
+    class_name: Annotated[Text, _Numbered] = Field("", alias="class")
     construction: Annotated[Construction, _LowerCase] | None = None
     wires: Literal[2, 3, 4] | None = None
     range_min_c: Number | None = None
     range_max_c: Number | None = None
     readout: Text = ""
     channel: Whole | None = None
+    #: Sensors of different loads take turns on the bench, and so may share a channel.
+    load: Annotated[Whole, Field(ge=1)] = 1
     current_ma: Positive | None = None
     lead_ohm: Limit | None = None
+    lead_channel: Whole | None = None
     lead_limit_ohm: Limit | None = None
+    extension_limit_c: Limit | None = None
+    inhomogeneity_c: Limit | None = None
+    #: The serial of the multi-zone assembly whose wire this thermocouple is made of.
+    witness_of: Text = ""
     #: The reference's temperature less this sensor's, where that is known.
     gradient_correction_c: Number = 0.0
     diameter_mm: Positive | None = None
@@ -56,8 +75,25 @@ class SensorRow(Model):
     inspection: Annotated[Literal["pass", "fail"], _LowerCase] | None = None
     insulation_megohm: Limit | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _read_marking(cls, given: Any) -> Any:
+        if not (
+            isinstance(given, dict) and isinstance(given.get("marking"), str) and given["marking"]
+        ):
+            return given
+        _, marked = read_marking(given["marking"])
+        for key in marked.keys() & given.keys():
+            if _meaning(key, given[key]) != _meaning(key, marked[key]):
+                raise ValueError(f"{key} is {given[key]!r}, but the marking says {marked[key]!r}")
+        return marked | given
+
     @model_validator(mode="after")
-    def _range_in_order(self) -> Self:
+    def _consistent(self) -> Self:
+        if self.lead_channel is not None and (self.lead_ohm is not None or self.wires != 3):
+            raise ValueError("lead_channel is for a three-wire sensor, in place of lead_ohm")
+        if self.curve.is_thermocouple and (self.lead_ohm or self.lead_channel is not None):
+            raise ValueError("a thermocouple has no lead correction; leave it empty")
         if self.range_c[0] >= self.range_c[1]:
             raise ValueError("range_min_c must be below range_max_c")
         return self
@@ -77,7 +113,7 @@ class SensorRow(Model):
 
 
 _COLUMNS = keys_of(SensorRow)
-_WHOLE = ("element", "wires", "channel")
+_WHOLE = ("element", "wires", "channel", "lead_channel", "load")
 _UNITS = ("c", "ma", "ohm", "mm", "megohm")
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from thermobench.metrology import its90
+from thermobench.metrology import its90, thermocouples
 from thermobench.metrology.curves import Curve, Range
 from thermobench.metrology.names import nominal_curve
 from thermobench.metrology.resistance import ResistanceCurve, callendar_van_dusen
@@ -85,7 +85,32 @@ def _its90(given: Mapping[str, Any], range_c: Range | None) -> Curve:
         return _platinum(its90.Its90Curve(rtpw, coefficients, range_c), rtpw)
 
 
+def _thermocouple(given: Mapping[str, Any], range_c: Range | None) -> Curve:
+    _check_keys(given, ("type",), ("table_mv", "deviation_mv"))
+    nominal = nominal_curve(str(given["type"]))
+    if not nominal.is_thermocouple:
+        raise ValueError(f"{given['type']!r} is not a type of thermocouple")
+    match given.get("table_mv"), given.get("deviation_mv"):
+        case [[_, _], [_, _], *_] as rows, None if all(np.shape(row) == (2,) for row in rows):
+            t, emf_mv = np.array([[_number("table_mv", cell) for cell in row] for row in rows]).T
+            if np.any(np.diff(t) <= 0):
+                raise ValueError("table_mv must be in order of rising temperature")
+            made = thermocouples.from_table(nominal.name, t, emf_mv, range_c)
+        case None, [_, *_] as terms:
+            deviation_mv = [_number("deviation_mv", term) for term in terms]
+            made = thermocouples.from_polynomial(nominal.name, deviation_mv, range_c)
+        case _:
+            raise ValueError("give either table_mv, as two or more [°C, mV] pairs, or deviation_mv")
+    t = np.linspace(*made.range_c, 200)
+    if np.any(np.abs(made.signal(t) - nominal.signal(t)) > 0.1 + 0.05 * np.abs(nominal.signal(t))):
+        raise ValueError(
+            f"this is not a type {nominal.name}; check the type, and that EMFs are in mV"
+        )
+    return made
+
+
 _MODELS: dict[str, Callable[[Mapping[str, Any], Range | None], Curve]] = {
     "cvd": _cvd,
     "its90": _its90,
+    "thermocouple": _thermocouple,
 }

@@ -11,10 +11,12 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[np.float64]
 Numbers: TypeAlias = Array | Sequence[float]
 Range: TypeAlias = tuple[float, float]
-Unit: TypeAlias = Literal["Ω", "mV"]
+Unit: TypeAlias = Literal["Ω", "mV", "°C"]
 
 #: Real sources sit a few tenths off their set point, so a range is usable this far past its end.
 MARGIN_C = 5.0
+#: With the margin, this keeps an individual curve within 20 °C of its calibration points.
+BEYOND_POINTS_C = 15.0
 
 
 def within(t: float, range_c: Range, margin_c: float = 0.0) -> bool:
@@ -41,7 +43,7 @@ def newton(
 
     Convergence is quadratic, so what remains after a step of 1e-7 is below the rounding error.
     """
-    for _ in range(12):
+    for _ in range(20):
         step = (function(x) - target) / slope(x)
         x = x - step
         if np.abs(step).max(initial=0.0) < 1e-7:
@@ -85,6 +87,15 @@ class Curve(ABC):
         """The temperature that gives a signal."""
         return self._apply(self._temperature, signal, self._signal_limits, self.unit)
 
+    @property
+    def is_thermocouple(self) -> bool:
+        return self.unit == "mV"
+
+    @property
+    def nominal(self) -> "Curve":
+        """For a thermocouple with a certificate, the reference function of its type."""
+        return self
+
     def __repr__(self) -> str:
         return f"<curve {self.name}, {self.range_c[0]:g}…{self.range_c[1]:g} °C>"
 
@@ -101,15 +112,23 @@ class Curve(ABC):
     def _limits_c(self) -> Range:
         return self.range_c[0] - MARGIN_C, self.range_c[1] + MARGIN_C
 
+    @property
+    def _invertible_c(self) -> Range:
+        return self._limits_c
+
     @cached_property
     def _table(self) -> tuple[Array, Array]:
-        t = np.linspace(*self._limits_c, 2048)
+        t = np.linspace(*self._invertible_c, 2048)
         return t, self._signal(t)
 
     @cached_property
     def _signal_limits(self) -> Range:
         table = self._table[1]
         return float(table[0]), float(table[-1])
+
+    def _complaint(self, value: float, unit: str) -> str:
+        low, high = self.range_c
+        return f"{value:g} {unit} is outside the range of {self.name}, {low:g}…{high:g} °C"
 
     def _apply(
         self, function: Callable[[Array], Array], given: float | Numbers, limits: Range, unit: str
@@ -119,24 +138,45 @@ class Curve(ABC):
         low, high = limits[0] - 1e-9, limits[1] + 1e-9
         if flat.size and not (low <= flat.min() and flat.max() <= high):
             stray = flat[~((flat >= low) & (flat <= high))][0]
-            raise ValueError(
-                f"{stray:g} {unit} is outside the range of {self.name}, "
-                f"{self.range_c[0]:g}…{self.range_c[1]:g} °C"
-            )
+            raise ValueError(self._complaint(stray, unit))
         answer = function(flat)
         return answer.reshape(values.shape) if values.ndim else float(answer[0])
 
 
+class Celsius(Curve):
+    """Of a thermometer that shows degrees."""
+
+    name = "a display"
+    unit = "°C"
+    range_c = (-270, 2500)
+
+    def _signal(self, t: Array) -> Array:
+        return t
+
+    def _temperature(self, signal: Array) -> Array:
+        return signal
+
+    def _slope(self, t: Array) -> Array:
+        return np.ones_like(t)
+
+
 def rough_temperature(curve: Curve, signal: float) -> float:
-    """The temperature, carried on in a straight line past the curve's ends. For watching only."""
+    """The temperature, carried on past the curve's ends. For watching only."""
     low, high = curve._signal_limits
     nearest = min(max(signal, low), high)
+    if nearest != signal and curve.nominal is not curve:
+        return rough_temperature(curve.nominal, signal)
     t = curve.temperature(nearest)
-    return t if nearest == signal else t + (signal - nearest) / curve.slope(t)
+    return t if nearest == signal else max(t + (signal - nearest) / curve.slope(t), -273.15)
 
 
 def rough_signal(curve: Curve, t: float) -> float:
-    """The signal, carried on in a straight line past the curve's ends. For watching only."""
+    """The signal, carried on past the curve's ends. For watching only."""
     low, high = curve._limits_c
     nearest = min(max(t, low), high)
-    return curve.signal(nearest) + (t - nearest) * curve.slope(nearest)
+    beyond = t - nearest
+    if beyond and curve.nominal is not curve:
+        return (
+            curve.signal(nearest) + rough_signal(curve.nominal, t) - curve.nominal.signal(nearest)
+        )
+    return curve.signal(nearest) + (beyond and beyond * curve.slope(nearest))

@@ -6,6 +6,8 @@ from functools import lru_cache
 
 from thermobench.metrology.curves import Curve
 from thermobench.metrology.resistance import CU_426, CU_428, NI_617, PT_385, PT_391, ResistanceCurve
+from thermobench.metrology.thermocouple_data import FUNCTIONS
+from thermobench.metrology.thermocouples import thermocouple
 
 _LOOK_ALIKES = str.maketrans("АВСЕКМНРТХ", "ABCEKMHPTX")
 _R0 = r"(?P<r0>\d+(?:\.\d+)?)"
@@ -33,6 +35,17 @@ _SHAPES = {
     "426": ("{}М(426)", CU_426),
     "617": ("{}Н", NI_617),
 }
+#: The names of GOST R 8.585, each with the types that it may mean. The first Т is often left out.
+_RUSSIAN = {
+    "ТХА": "K", "ТХК": "L", "ТХКН": "E", "ТЖК": "J", "ТНН": "N", "ТПР": "B", "ТПП10": "S",
+    "ТПП13": "R", "ТПП": "S R", "ТМК": "T M", "ТМКН": "T", "ТВР": "A-1 A-2 A-3",
+}  # fmt: skip
+_COUPLES = (
+    {"A": ["A-1", "A-2", "A-3"]}
+    | {name[n:].translate(_LOOK_ALIKES): t.split() for name, t in _RUSSIAN.items() for n in (0, 1)}
+    | {letter.replace("-", ""): [letter] for letter in FUNCTIONS}
+)
+_COUPLE = re.compile(r"(?:TYPE|TИП)?(?P<name>\w+?)(?:\(?(?P<letter>[A-Z]|A\d)\)|(?P<a>A\d))?")
 
 
 def plain(text: str) -> str:
@@ -44,11 +57,27 @@ def plain(text: str) -> str:
 @lru_cache(maxsize=256)
 def nominal_curve(name: str) -> Curve:
     """The curve of that name. One that could mean two curves is refused, with the choices."""
+    return _thermocouple(name) or _resistance(name)
+
+
+def _thermocouple(name: str) -> Curve | None:
+    parts = _COUPLE.fullmatch(plain(name).replace("-", ""))
+    if not (parts and (choices := _COUPLES.get(parts["name"]))):
+        return None
+    letter = parts["letter"] or parts["a"]
+    meant = [each for each in choices if letter in (None, each.replace("-", ""))]
+    if len(meant) != 1:
+        cause = "could mean more than one type" if meant else "names two different types"
+        raise ValueError(f"{name!r} {cause}; write the type alone, such as {' or '.join(choices)}")
+    return thermocouple(meant[0])
+
+
+def _resistance(name: str) -> Curve:
     match = next(filter(None, (spelling.fullmatch(plain(name)) for spelling in _SPELLINGS)), None)
     if match is None or float(match["r0"]) == 0:
         raise ValueError(
             f"{name!r} is not a known curve; write it like Pt100, 100П (100P), 100М (100M), "
-            "100М(426) or 100Н (100N), with any R0"
+            "100М(426) or 100Н (100N), with any R0, or a thermocouple's type such as K or ТХА"
         )
     r0 = float(match["r0"])
     implied, allowed = _METALS[match["metal"]]

@@ -28,7 +28,7 @@ class PiecewiseCurve(Curve):
 
     @cached_property
     def _joint_signals(self) -> Array:
-        return self._signal(np.array(self._joints_c)) - 1e-13
+        return self._signal(np.array(self._joints_c, dtype=float)) - 1e-13
 
     @cached_property
     def _starts(self) -> tuple[Array, Array]:

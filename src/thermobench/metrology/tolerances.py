@@ -7,8 +7,10 @@ from typing import Literal, TypeAlias
 from thermobench.metrology.curves import MARGIN_C, Curve, Range, within
 from thermobench.metrology.names import plain
 from thermobench.metrology.resistance import PT_385, ResistanceCurve
+from thermobench.metrology.thermocouple_classes import CLASSES, ThermocoupleStandard
 
-Standard: TypeAlias = Literal["gost-6651", "gost-r-8.625", "iec-60751", "jb-t-8622"]
+ResistanceStandard: TypeAlias = Literal["gost-6651", "gost-r-8.625", "iec-60751", "jb-t-8622"]
+Standard: TypeAlias = Literal[ResistanceStandard, ThermocoupleStandard]
 Construction: TypeAlias = Literal["wire", "film"]
 
 
@@ -88,7 +90,8 @@ def tolerance(
                 "give range_min_c and range_max_c"
             )
         return Tolerance(name, marked_range_c[0], (Band(marked_range_c[1], *formula),))
-    assert isinstance(curve, ResistanceCurve)
+    if not isinstance(curve, ResistanceCurve):
+        return _thermocouple_class(text, curve, standard)
     is_element = text[:1] in ("W", "F") and text[1:] in _ELEMENT_CLASSES
     letter = _ELEMENT_CLASSES[text[1:]] if is_element else text
     if letter not in _FORMULAS:
@@ -107,6 +110,15 @@ def tolerance(
         raise ValueError(f"{standard} has no class {text} for {curve.name}; {others}")
     bottom, top = granted[letter]
     return Tolerance(text, bottom, (Band(top, *_FORMULAS[letter]),))
+
+
+def _thermocouple_class(name: str, curve: Curve, standard: Standard) -> Tolerance:
+    granted = CLASSES[standard].get(curve.name, {})
+    if name not in granted:
+        others = f"it has {', '.join(granted)}" if granted else "choose other `tolerances`"
+        raise ValueError(f"{standard} has no class {name} for type {curve.name}; {others}")
+    bottom, *bands = granted[name]
+    return Tolerance(name, bottom, tuple(Band(*band) for band in bands))
 
 
 def _makers_formula(text: str) -> tuple[float, float] | None:

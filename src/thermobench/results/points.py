@@ -1,27 +1,33 @@
 """One sensor at one point: from its readings to its deviation, uncertainty and verdict."""
 
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from statistics import stdev
 from typing import Any
 
-from thermobench.inputs.plan import Plan, Point, Sensor
-from thermobench.inputs.sensors import REFERENCE
-from thermobench.journal import Journal
-from thermobench.metrology.budget import Term, expanded, mean, pooled_deviation, spread
+from thermobench.inputs.plan import Point
+from thermobench.inputs.probes import Probe, Sensor
+from thermobench.metrology.budget import Term, expanded, mean, spread
 from thermobench.metrology.curves import MARGIN_C, within
 from thermobench.metrology.decision import Verdict, decide, zone
+from thermobench.metrology.thermocouples import by_nearest_entry
 from thermobench.results.budgets import Observed, budget
+from thermobench.results.flaws import flaws, junction_flaw, miswired
+from thermobench.results.series import Series
 from thermobench.wording import Notice, info
 
-MIN_CYCLES = 2
 #: The uncertainty may be at most this share of the tolerance (GOST 8.461 §6.8).
 UNCERTAINTY_SHARE = 1 / 2
+#: A thermocouple that is this many tolerances out, and a quarter of its EMF, is miswired.
+MISWIRED_TOLERANCES = 5
 
 
 @dataclass(frozen=True)
 class Measurement:
     #: As it stands under `points` in the result.
     figures: dict[str, Any]
+    #: Corrected for leads, gradient and cold junction.
+    signal: float
+    terms: list[Term]
     verdict: Verdict | None
     reasons: list[Notice]
     #: Whether it was taken by the rules.
@@ -42,108 +48,138 @@ def uncertainty_figures(
     }
 
 
-class MeasuredPoint:
-    """A finished step's readings: for each probe's key, the single readings of each result."""
-
-    def __init__(self, plan: Plan, point: Point, step: Mapping[str, Any], journal: Journal) -> None:
-        self._plan, self._point = plan, point
-        numbers: Mapping[str, list[list[int]]] = step["results"]
-        records = journal.fetch(
-            seq for each in numbers.values() for result in each for seq in result
+def measurement(series: Series, sensor: Sensor) -> Measurement | Notice:
+    """The measurement, or the reason why nothing can be computed."""
+    if obstacle := _obstacle(series, sensor):
+        return obstacle
+    plan, point, curve = series.plan, series.point, sensor.curve
+    t = mean(series.reference_c)
+    slope = curve.slope(t)
+    lead_ohm = mean(series.results(sensor.leads)) if sensor.leads else sensor.lead_ohm
+    gradient_c = point.gradient_correction_c + sensor.row.gradient_correction_c
+    signal = mean(series.results(sensor)) - lead_ohm + slope * gradient_c
+    signal += sensor.junction_mv(series.junction_c)
+    try:
+        own = (
+            _of_thermocouple(series, sensor, signal, gradient_c)
+            if curve.is_thermocouple
+            else {
+                "resistance_ohm": signal,
+                "deviation_c": (signal - curve.signal(t)) / slope,
+            }
         )
-        self._results = {
-            key: [[records[seq].data["value"] for seq in result] for result in results]
-            for key, results in numbers.items()
-        }
-        curve = point.reference.curve
-        self._reference_c = [
-            mean(values)
-            if records[result[0]].data["unit"] == "°C"
-            else curve.temperature(mean(values))
-            for result, values in zip(numbers[REFERENCE], self._results[REFERENCE], strict=True)
-        ]
-        self._reference_scatter = pooled_deviation(self._results[REFERENCE])
+    except ValueError:
+        return info("beyond-range", setpoint_c=point.setpoint_c, t=t)
+    if plan.rules.repeatability_readings or point.is_series:
+        own |= _scatter(series, sensor)
 
-    def __contains__(self, sensor: Sensor) -> bool:
-        return sensor.key in self._results
+    terms = budget(plan, point, sensor, _observed(series, sensor))
+    figures = uncertainty_figures(point, sensor, t, terms)
+    listed_terms = figures.pop("budget")
+    figures |= {"reference_c": t, **own}
+    u_c, tolerance_c = figures["expanded_uncertainty_c"], figures["tolerance_c"]
+    found = list(flaws(series, sensor, u_c))
+    verdict, reasons = _judge(series, sensor, figures, found)
+    figures["zone"] = tolerance_c and zone(figures["deviation_c"], u_c, tolerance_c)
+    figures |= {"verdict": verdict, "budget": listed_terms}
+    return Measurement(figures, signal, terms, verdict, reasons, is_valid=not found)
 
-    def of(self, sensor: Sensor) -> Measurement | Notice:
-        """The measurement, or the reason why nothing can be computed."""
-        plan, point, curve = self._plan, self._point, sensor.curve
-        t = mean(self._reference_c)
-        ranges = (point.reference.range_c, (sensor.tolerance or curve).range_c, curve.range_c)
-        if not all(within(t, each, MARGIN_C) for each in ranges):
-            return info("beyond-range", setpoint_c=point.setpoint_c, t=t)
-        results = [mean(readings) for readings in self._results[sensor.key]]
-        for value in results:
-            if fault := sensor.wiring_fault(value):
-                return info(fault, name=sensor.label, channel=sensor.channel)
 
-        slope = curve.slope(t)
-        gradient_c = point.gradient_correction_c + sensor.row.gradient_correction_c
-        signal = mean(results) - sensor.lead_ohm + slope * gradient_c
-        deviation_c = (signal - curve.signal(t)) / slope
-        seen = Observed(
-            reference_c=t,
-            instability_c=spread(self._reference_c) / 2,
-            sensor_signal=mean(results),
-            reference_scatter=self._reference_scatter,
-            sensor_scatter=pooled_deviation(self._results[sensor.key]),
-        )
-        expected = uncertainty_figures(point, sensor, t, budget(plan, point, sensor, seen))
-        u_c, tolerance_c = expected["expanded_uncertainty_c"], expected["tolerance_c"]
-        moved_c = spread(results) / slope
-        flaws = list(self._flaws(sensor, t, len(results), moved_c))
-        verdict, reasons = self._judge(sensor, t, deviation_c, u_c, flaws, moved_c)
-        terms = expected.pop("budget")
-        figures = expected | {
-            "reference_c": t,
-            "resistance_ohm": signal,
-            "deviation_c": deviation_c,
-            "zone": tolerance_c and zone(deviation_c, u_c, tolerance_c),
-            "verdict": verdict,
-            "budget": terms,
-        }
-        return Measurement(figures, verdict, reasons, is_valid=not flaws)
+def _obstacle(series: Series, sensor: Sensor) -> Notice | None:
+    plan, point = series.plan, series.point
+    if astray := junction_flaw(plan.job.cold_junction, series.junction_c):
+        return astray
+    t = mean(series.reference_c)
+    ranges = [(sensor.tolerance or sensor.curve).range_c, sensor.curve.range_c]
+    if point.reference:
+        ranges += point.reference.range_c, point.reference.curve.range_c
+    if not all(within(t, each, MARGIN_C) for each in ranges):
+        return info("beyond-range", setpoint_c=point.setpoint_c, t=t)
+    for probe in filter(None, (sensor, sensor.leads)):
+        if probe not in series:
+            return info("not-measured", probe.label, setpoint_c=point.setpoint_c)
+        for value in series.results(probe):
+            if fault := probe.wiring_fault(value):
+                return info(fault, name=probe.label, channel=probe.channel)
+    if not sensor.curve.is_thermocouple:
+        return None
+    emf_mv = mean(series.results(sensor)) + sensor.junction_mv(series.junction_c)
+    least_c = MISWIRED_TOLERANCES * plan.yardstick_c(sensor, t)
+    return miswired(sensor, emf_mv, t, series.junction_c, least_c)
 
-    def _flaws(self, sensor: Sensor, t: float, cycles: int, moved_c: float) -> Iterator[Notice]:
-        """Where readings break the rules of the cycle. Those of a run do not; a file's may."""
-        point = self._point
-        limit_c = self._plan.rules.cycle_share * self._plan.yardstick_c(sensor, t)
-        at = {"setpoint_c": point.setpoint_c}
-        if cycles < MIN_CYCLES:
-            yield info("too-few-cycles", **at, cycles=cycles, needed=MIN_CYCLES)
-        if (reference_moved_c := spread(self._reference_c)) > limit_c:
-            yield info("reference-moved", **at, moved_c=reference_moved_c, limit_c=limit_c)
-        elif moved_c > limit_c + reference_moved_c:
-            yield info("sensor-moved", **at, moved_c=moved_c, limit_c=limit_c)
-        if abs(t - point.setpoint_c) > max(MARGIN_C, point.source.habits.band_c):
-            yield info("far-from-setpoint", **at, t=t)
 
-    def _judge(
-        self,
-        sensor: Sensor,
-        t: float,
-        deviation_c: float,
-        u_c: float,
-        flaws: list[Notice],
-        moved_c: float,
-    ) -> tuple[Verdict | None, list[Notice]]:
-        """The bench's shortcomings never condemn a sensor, and never pass one."""
-        rule, limit_c = self._plan.rules.decision_rule, self._plan.yardstick_c(sensor, t)
-        at = {"setpoint_c": self._point.setpoint_c, "uncertainty_c": u_c}
-        is_too_uncertain = u_c > UNCERTAINTY_SHARE * limit_c
-        if sensor.tolerance is None:
-            missed = [info("target-missed", **at, target_c=limit_c / 2)] if is_too_uncertain else []
-            return "incomplete" if flaws else None, flaws + missed
-        at |= {"deviation_c": deviation_c, "tolerance_c": limit_c}
-        if zone(deviation_c, u_c + (moved_c if flaws else 0), limit_c) == "outside":
-            return "fail", [info("outside-tolerance", **at)]
-        if is_too_uncertain:
-            flaws = [*flaws, info("too-uncertain", **at)]
-        if flaws:
-            return "incomplete", flaws
-        verdict = decide(rule, deviation_c, u_c, limit_c)
-        if verdict == "pass":
-            return verdict, []
+def _observed(series: Series, sensor: Sensor) -> Observed:
+    point = series.point
+    probes: list[Probe] = [each for each in (sensor, sensor.leads, point.reference_probe) if each]
+    return Observed(
+        reference_c=mean(series.reference_c),
+        instability_c=spread(series.reference_c) / 2,
+        junction_c=series.junction_c,
+        count=len(series.results(sensor)) * series.plan.job.readings_per_result,
+        signals={probe: mean(series.results(probe)) for probe in probes},
+        scatter={
+            p: series.scatter(p, as_one_series=point.is_series and p is sensor) for p in probes
+        },
+    )
+
+
+def _scatter(series: Series, sensor: Sensor) -> dict[str, float]:
+    singles = series.singles(sensor)
+    if len(singles) < 2:
+        return {}
+    unit, deviation = "mv" if sensor.curve.is_thermocouple else "ohm", stdev(singles)
+    if series.plan.rules.repeatability_readings:
+        return {f"repeatability_{unit}": deviation}
+    return {f"standard_deviation_of_mean_{unit}": deviation / len(singles) ** 0.5}
+
+
+def _of_thermocouple(
+    series: Series, sensor: Sensor, emf_mv: float, gradient_c: float
+) -> dict[str, float]:
+    junction, t = series.plan.job.cold_junction, mean(series.reference_c)
+    assert junction
+    figures = {"emf_mv": emf_mv, "deviation_c": sensor.curve.temperature(emf_mv) - t}
+    if junction.kind != "readout":
+        figures["cold_junction_c"] = series.junction_c
+    if not series.plan.rules.judges_as_printed or junction.kind == "terminal-block":
+        return figures
+    if junction.kind == "readout":  # formulas 2 and 4, with junctions at 0 °C
+        return figures | {"deviation_as_printed_c": figures["deviation_c"]}
+
+    def as_printed_c(probe: Probe) -> float:
+        """Formulas 1 and 3 subtract the junctions' temperature, which is the wrong way."""
+        return by_nearest_entry(probe.curve, mean(series.results(probe))) - series.junction_c
+
+    if (reference := series.point.reference_probe) and reference.curve.is_thermocouple:
+        t = as_printed_c(reference)
+    return figures | {"deviation_as_printed_c": as_printed_c(sensor) + gradient_c - t}
+
+
+def _judge(
+    series: Series, sensor: Sensor, figures: dict[str, Any], found: list[Notice]
+) -> tuple[Verdict | None, list[Notice]]:
+    """The bench's shortcomings never condemn a sensor, and never pass one."""
+    plan, t, u_c = series.plan, figures["reference_c"], figures["expanded_uncertainty_c"]
+    rule, limit_c = plan.decision_rule, plan.yardstick_c(sensor, t)
+    at = {"setpoint_c": figures["setpoint_c"], "uncertainty_c": u_c}
+    is_too_uncertain = u_c > UNCERTAINTY_SHARE * limit_c
+    if sensor.tolerance is None or plan.rules.repeatability_readings:
+        missed = [info("target-missed", **at, target_c=limit_c / 2)] if is_too_uncertain else []
+        return "incomplete" if found else None, found + missed
+
+    deviation_c = figures["deviation_c"]
+    at |= {"deviation_c": deviation_c, "tolerance_c": limit_c}
+    doubt_c = spread(series.results(sensor)) / sensor.curve.slope(t) if found else 0
+    if zone(deviation_c, u_c + doubt_c, limit_c) == "outside":
+        return "fail", [info("outside-tolerance", **at)]
+    verdict = decide(rule, deviation_c, u_c, limit_c)
+    remarks = [info("too-uncertain", **at)] if is_too_uncertain else []
+    # For thermocouples it is only a warning, unless it is what keeps one from passing.
+    is_excused = sensor.curve.is_thermocouple and (rule == "simple" or verdict == "pass")
+    if found or (is_too_uncertain and not is_excused):
+        return "incomplete", found + remarks
+    if verdict != "pass":
         return verdict, [info("outside-tolerance" if rule == "simple" else "in-guard-band", **at)]
+    if abs(printed_c := figures.get("deviation_as_printed_c", 0)) > limit_c:
+        return "fail", [info("outside-as-printed", **at | {"deviation_c": printed_c})]
+    return verdict, remarks

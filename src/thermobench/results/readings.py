@@ -3,7 +3,7 @@
 import csv
 from typing import TextIO
 
-from thermobench.inputs.sensors import REFERENCE
+from thermobench.inputs.probes import INDICATED
 from thermobench.journal import Journal
 from thermobench.results.record import finished_steps, plan_of
 
@@ -11,7 +11,7 @@ COLUMNS = (
     "elapsed_s", "point", "setpoint_c", "phase", "cycle", "sensor", "value", "unit", "used",
     "element", "doubt", "time", "raw",
 )  # fmt: skip
-_UNITS = {"Ω": "ohm", "mV": "mV", "°C": "degC"}
+_UNITS = {"Ω": "ohm", "mV": "mV", "°C": "degC", INDICATED: "degC"}
 
 
 def as_text(cell: str) -> str:
@@ -37,13 +37,14 @@ def write_readings(journal: Journal, stream: TextIO) -> None:
     writer.writeheader()
     for record in journal.records("reading"):
         reading = record.data
-        serial, _, element = reading["sensor"].rpartition("#")
+        serial, _, last = reading["sensor"].rpartition("#")
+        element, slash, part = last.partition("/")
         writer.writerow(
             {key: reading[key] for key in ("point", "phase", "cycle", "value")}
             | {
                 "elapsed_s": record.elapsed_s,
                 "setpoint_c": setpoints[reading["point"]],
-                "sensor": as_text(serial or REFERENCE),
+                "sensor": as_text(serial + slash + part or last),
                 "unit": _UNITS[reading["unit"]],
                 "used": int(record.seq in used),
                 "element": element if serial else "",

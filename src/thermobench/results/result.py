@@ -7,7 +7,7 @@ from thermobench.inputs.plan import Plan
 from thermobench.journal import Journal
 from thermobench.results.record import ending_of, plan_of, start_of
 from thermobench.results.verdicts import Judge, described
-from thermobench.wording import Notice, error
+from thermobench.wording import Notice, error, info, warning
 
 FORMAT = 1
 Result: TypeAlias = dict[str, Any]
@@ -28,7 +28,7 @@ def outline(plan: Plan | None, findings: Iterable[Notice]) -> Result:
         "status": "stopped",
         "simulated": bool(plan and plan.bench.simulated),
         "duration_s": 0.0,
-        "decision_rule": plan and plan.rules.decision_rule,
+        "decision_rule": plan and plan.decision_rule,
         "sources": [],
         "findings": [finding(notice, plan) for notice in findings],
         "sensors": [],
@@ -47,7 +47,9 @@ def result_of(journal: Journal, unrecorded_end: Mapping[str, Any] | None = None)
         troubles.append(error("unfinished"))
     judge = Judge(plan, journal)
     result = outline(plan, [*troubles, *(Notice(**each) for each in start.data["findings"])])
+    sensors = [judge.sensor(serial) for serial in plan.by_serial]
     result["findings"] += _events(plan, journal)
+    result["findings"] += (finding(each, plan) for each in _conclusions(plan, sensors))
     return result | {
         "status": "complete" if end and not end["reason"] else "stopped",
         "simulated": start.data["simulated"],
@@ -55,7 +57,7 @@ def result_of(journal: Journal, unrecorded_end: Mapping[str, Any] | None = None)
         "duration_s": (end_record or last).elapsed_s,
         "room": judge.value("room"),
         "sources": [{"name": name, "parked": is_parked} for name, is_parked in parked.items()],
-        "sensors": [judge.sensor(serial) for serial in plan.by_serial],
+        "sensors": sensors,
         "journal": {"records": last.seq, "hash": last.hash},
     }
 
@@ -83,11 +85,34 @@ def _events(plan: Plan, journal: Journal) -> Iterator[dict[str, Any]]:
     return iter(entries.values())
 
 
+def _conclusions(plan: Plan, sensors: list[dict[str, Any]]) -> Iterator[Notice]:
+    """What the measurements say of the bench itself."""
+    if any(reason["code"] == "too-uncertain" for sensor in sensors for reason in sensor["reasons"]):
+        yield warning("uncertainty-above-half")
+    worst: dict[str, dict[float, dict[float, float]]] = {}
+    for sensor in sensors:
+        elements = {each.row.element: each for each in plan.by_serial[sensor["serial"]]}
+        for point in sensor["points"]:
+            if "repeatability_ohm" in point and point["verdict"] is None:
+                element, t = elements[point["element"]], point["setpoint_c"]
+                by_t = worst.setdefault(element.readout, {}).setdefault(element.curve.r0_ohm, {})
+                by_t[t] = max(by_t.get(t, 0), float(f"{point['repeatability_ohm']:.2g}"))
+    for readout, by_r0 in worst.items():
+        entries = []
+        for r0, by_t in sorted(by_r0.items()):
+            pairs = [list(pair) for pair in sorted(by_t.items())]
+            entries.append(f'"{r0:g}" = {pairs if pairs[1:] else pairs[0][1]}')
+        yield info(
+            "repeatability", name=readout, line=f"repeatability_ohm = {{ {', '.join(entries)} }}"
+        )
+
+
 def exit_status(result: Result) -> int:
     verdicts = {sensor["verdict"] for sensor in result["sensors"]}
-    if not all(source["parked"] for source in result["sources"]):
+    troubles = {each["code"] for each in result["findings"]}
+    if "not-switched-off" in troubles or not all(each["parked"] for each in result["sources"]):
         return 5
-    if any(each["code"] == "program-fault" for each in result["findings"]):
+    if "program-fault" in troubles:
         return 4
     if result["status"] != "complete" or "incomplete" in verdicts:
         return 3

@@ -4,12 +4,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any, TypeAlias
 
-from thermobench.inputs.plan import Plan, Point, Sensor
+from thermobench.inputs.plan import Plan, Point
+from thermobench.inputs.probes import Sensor
 from thermobench.journal import Journal
 from thermobench.metrology.curves import within
 from thermobench.metrology.decision import Verdict
-from thermobench.results.points import MeasuredPoint, Measurement
+from thermobench.results.fits import FittedCurve
+from thermobench.results.points import Measurement, measurement
 from thermobench.results.record import finished_steps
+from thermobench.results.series import Series
 from thermobench.wording import Notice, info
 
 #: What one operation says of a sensor, with the reasons.
@@ -22,61 +25,83 @@ def described(notice: Notice) -> dict[str, Any]:
     return {"code": notice.code, "message": notice.message, "figures": dict(notice.figures)}
 
 
+def describe_sensor(sensor: Sensor) -> dict[str, Any]:
+    return {
+        "serial": sensor.serial,
+        "model": sensor.row.model,
+        "curve": sensor.curve.name,
+        "class": sensor.tolerance and sensor.tolerance.name,
+    }
+
+
 class Judge:
     def __init__(self, plan: Plan, journal: Journal) -> None:
         self._plan = plan
-        self._steps = {
-            name: {key: values[-1] for key, values in by_key.items()}
-            for name, by_key in finished_steps(journal).items()
-        }
-        self._measured = {
-            point: MeasuredPoint(plan, point, step, journal)
+        self._steps = finished_steps(journal)
+        self._series = {
+            point.step_key(load): Series(plan, point, step, journal)
             for point in plan.points
-            if (step := self._point_step(point)).get("results")
+            for load in plan.loads(point, plan.sensors)
+            if (step := self.value("point", point.step_key(load))) and step["results"]
         }
+        self._witnesses: dict[str, set[str]] = {}
+        for sensor in plan.sensors:
+            self._witnesses.setdefault(sensor.row.witness_of, set()).add(sensor.serial)
 
     def value(self, step: str, key: str = "") -> Any:
-        return self._steps.get(step, {}).get(key)
-
-    def _point_step(self, point: Point) -> Mapping[str, Any]:
-        return self.value("point", str(point.number)) or {}
+        """Of a step that was taken more than once, the last counts."""
+        return self._steps[step].get(key, [None])[-1]
 
     def sensor(self, serial: str) -> dict[str, Any]:
         elements = self._plan.by_serial[serial]
         outcomes = list(self._preliminaries(serial, elements))
-        has_failed = any(verdict == "fail" for verdict, _ in outcomes)
-        measurements: list[Measurement] = []
+        was_turned_away = any(verdict == "fail" for verdict, _ in outcomes)
+        outcomes += self._of_others(serial)
+        points: list[dict[str, Any]] = []
+        fits = []
         for element in elements:
-            found = {point: self._at(point, element) for point in self._plan.points}
-            measurements += (each for each in found.values() if isinstance(each, Measurement))
-            for verdict, reasons in self._points(element, found):
-                if len(elements) > 1:
-                    reasons = [replace(reason, where=element.label) for reason in reasons]
-                outcomes.append((verdict, reasons))
+            found = self._found(element)
+            points += (each.figures for each in found if isinstance(each, Measurement))
+            own = list(self._points(element, found))
+            try:
+                if self._plan.job.fit and not was_turned_away:
+                    fits.append(self.fitted(element, found).figures())
+            except ValueError as failure:
+                own.append(("incomplete", [info("no-fit", cause=str(failure))]))
+            where = element.label if len(elements) > 1 else ""
+            outcomes += ((v, [replace(r, where=r.where or where) for r in rs]) for v, rs in own)
+
         verdicts = {verdict for verdict, _ in outcomes}
         if any(element.tolerance is None for element in elements):
             verdicts -= {"pass", "not-rejected"}
         reasons = [
             reason
-            for wanted in (*_WORST_FIRST, None)
+            for wanted in ("fail",) + (() if was_turned_away else (*_WORST_FIRST[1:], None))
             for verdict, reasons in outcomes
             for reason in reasons
-            if verdict == wanted and (verdict == "fail" or not has_failed)
+            if verdict == wanted
         ]
-        measurements.sort(key=lambda each: each.figures["point"])
+        inspection = self.value("inspection", serial)
+        megohms = (self.value("insulation", element.key) for element in elements)
         return {
             **describe_sensor(elements[0]),
             "verdict": next((verdict for verdict in _WORST_FIRST if verdict in verdicts), None),
             "reasons": list({reason.message: described(reason) for reason in reasons}.values()),
-            "inspection": {True: "pass", False: "fail", None: None}[
-                self.value("inspection", serial)
-            ],
-            "insulation_megohm": min(
-                (m for e in elements if (m := self.value("insulation", e.key)) is not None),
-                default=None,
-            ),
-            "points": [each.figures for each in measurements],
+            "inspection": {True: "pass", False: "fail", None: None}[inspection],
+            "insulation_megohm": min((each for each in megohms if each is not None), default=None),
+            "points": sorted(points, key=lambda figures: figures["point"]),
+            **({"fit": fits[0]} if fits else {}),
+            **({"other_fits": fits[1:]} if fits[1:] else {}),
         }
+
+    def fitted(
+        self, element: Sensor, found: list[Measurement | Notice] | None = None
+    ) -> FittedCurve:
+        assert self._plan.job.fit
+        valid = [
+            m for m in found or self._found(element) if isinstance(m, Measurement) and m.is_valid
+        ]
+        return FittedCurve(self._plan.job.fit, element, valid)
 
     def _preliminaries(self, serial: str, elements: list[Sensor]) -> Iterator[Outcome]:
         """These can fail a sensor or leave it incomplete, but they never pass one."""
@@ -93,26 +118,40 @@ class Judge:
                 yield "fail", [info("insulation-low", where, megohm=megohm, limit_megohm=limit)]
             elif megohm is None and rules.verifies:
                 yield "incomplete", [info("insulation-not-measured", where)]
+        for text in self._steps["failure"].get(serial, []):
+            yield "fail", [info("own", text=text)]
         if rules.verifies and self.value("room") is None:
             yield "incomplete", [info("room-not-recorded")]
 
+    def _of_others(self, serial: str) -> Iterator[Outcome]:
+        """A multi-zone assembly is no better than its witnesses."""
+        for witness in sorted(self._witnesses.get(serial, ())):
+            verdict = self.sensor(witness)["verdict"]
+            if verdict in ("fail", "incomplete", "not-rejected"):
+                yield verdict, [info(f"witness-{verdict}", serial=witness)]
+
+    def _found(self, element: Sensor) -> list[Measurement | Notice]:
+        plan = self._plan
+        return [self._at(point, element) for point in plan.points if plan.is_for(point, element)]
+
     def _at(self, point: Point, element: Sensor) -> Measurement | Notice:
-        measured, step = self._measured.get(point), self._point_step(point)
-        if measured and element in measured:
-            return measured.of(element)
+        def step(of: Point) -> Mapping[str, Any]:
+            return self.value("point", of.step_key(element.row.load)) or {}
+
+        series = self._series.get(point.step_key(element.row.load))
+        if series and element in series:
+            return measurement(series, element)
         for earlier in self._plan.points[: point.number]:
-            if cause := self._point_step(earlier).get("set_aside", {}).get(element.key):
+            if cause := step(earlier).get("set_aside", {}).get(element.key):
                 return Notice(**cause)
-        if problem := step.get("problem"):
+        if problem := step(point).get("problem"):
             return Notice(**problem)
         return info("not-measured", setpoint_c=point.setpoint_c)
 
-    def _points(
-        self, element: Sensor, found: Mapping[Point, Measurement | Notice]
-    ) -> Iterator[Outcome]:
+    def _points(self, element: Sensor, found: list[Measurement | Notice]) -> Iterator[Outcome]:
         """Every point of the job counts, and each range that the procedure requires."""
         valid_at = []
-        for each in found.values():
+        for each in found:
             if isinstance(each, Notice):
                 yield "incomplete", [each]
                 continue
@@ -123,12 +162,3 @@ class Judge:
             for low, high in self._plan.rules.required_c.get(element.key, []):
                 if not any(within(t, (low, high)) for t in valid_at):
                     yield "incomplete", [info("no-result-in-range", low=low, high=high)]
-
-
-def describe_sensor(sensor: Sensor) -> dict[str, Any]:
-    return {
-        "serial": sensor.serial,
-        "model": sensor.row.model,
-        "curve": sensor.curve.name,
-        "class": sensor.tolerance and sensor.tolerance.name,
-    }

@@ -1,4 +1,4 @@
-"""What the commands do, as functions. Each gives the result, or raises Refused having touched nothing."""
+"""What the commands do, as functions. Each gives the result, or raises Refused."""
 
 from os import PathLike
 from pathlib import Path

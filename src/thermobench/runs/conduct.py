@@ -157,6 +157,7 @@ def resume_run(folder: Path, audience: Audience) -> Result:
     with Journal(folder) as earlier:
         refuse_altered(earlier)
         folder, plan, start = earlier.folder, plan_of(earlier), start_of(earlier).data
+        own_procedure = stored_file(earlier, "procedure")
         rehearsed = start.get("rehearsal")
         rehearsal = (
             Rehearsal(stored_file(earlier, "scenario"), rehearsed["seed"]) if rehearsed else None
@@ -173,7 +174,7 @@ def resume_run(folder: Path, audience: Audience) -> Result:
         findings = list(certificate_problems(plan, RealClock().calendar().date()))
         drivers = make_drivers(plan, findings)
         refuse_errors(findings)
-        procedure = find_procedure(plan.job.procedure)
+        procedure = find_procedure(plan.job.procedure, own_procedure)
         operator = Nobody() if start["unattended"] else audience.operator()
         setting = _Setting.of(plan, rehearsal, operator, last.elapsed_s)
         instruments = setting.instruments(plan, drivers)
@@ -210,7 +211,7 @@ def _conduct(
                 keys = _keys(plan, journal.folder, is_virtual=False)
                 held.enter_context(guarding(journal, list(keys)))
                 held.enter_context(keeping_awake(journal, is_needed=not plan.bench.simulated))
-            procedure.script(Bench(plan, rig))
+            procedure.script(Bench(rig))
 
         ending = rig.run(script).stored()
         try:

@@ -8,7 +8,6 @@ from thermobench.inputs.files import File
 from thermobench.inputs.loading import collecting
 from thermobench.inputs.plan import Plan, Point
 from thermobench.inputs.readings import Pass, read_readings
-from thermobench.inputs.sensors import REFERENCE
 from thermobench.journal import Recorder
 from thermobench.results.result import Result
 from thermobench.runs.conduct import Audience
@@ -28,8 +27,9 @@ def evaluate_readings(job: Path, readings: Path, out: Path | None, audience: Aud
     clock = _Untimed()
     checked = check_job(job, None, clock.calendar().date(), with_instruments=False)
     plan, findings = checked.plan, list(checked.findings)
-    if plan.rules.verifies and plan.job.room is None:
-        findings.append(error("missing-key", plan.job_name, key="room"))
+    if plan.rules.verifies:
+        where = f"{plan.job_name}, room"
+        findings += (error("missing-key", where, key=key) for key in plan.job.room.missing)
     with collecting(findings):
         file = File.read(readings)
         passes = read_readings(file, plan, findings)
@@ -38,14 +38,14 @@ def evaluate_readings(job: Path, readings: Path, out: Path | None, audience: Aud
         audience.begin(plan, findings, journal)
         with journal.at_once():
             _record_preliminaries(plan, journal)
-            for point, rows in passes.items():
-                _record_point(plan, point, rows, journal)
+            for (point, load), rows in passes.items():
+                _record_point(plan, point, load, rows, journal)
             journal.append("end", **Ending().stored())
         return write_result(journal)
 
 
 def _record_preliminaries(plan: Plan, journal: Recorder) -> None:
-    journal.append("step", name="room", key="", value=plan.job.room and plan.job.room.model_dump())
+    journal.append("step", name="room", key="", value=plan.job.room.stated or None)
     for serial in plan.by_serial:
         journal.append("step", name="inspection", key=serial, value=plan.inspection(serial))
     for sensor in plan.sensors:
@@ -54,13 +54,13 @@ def _record_preliminaries(plan: Plan, journal: Recorder) -> None:
         )
 
 
-def _record_point(plan: Plan, point: Point, rows: list[Pass], journal: Recorder) -> None:
+def _record_point(plan: Plan, point: Point, load: int, rows: list[Pass], journal: Recorder) -> None:
     not_taken_further = {s.key for s in plan.sensors if plan.has_failed_already(s.serial)}
-    results: dict[str, list[list[int]]] = {REFERENCE: []}
+    results: dict[str, list[list[int]]] = {}
     cycle = 0
     for row in rows:
-        cycle += len(row.cells) > 1
-        for cell in row.cells:
+        cycle += bool(row.sensors)
+        for cell in (*row.thermometers, *row.sensors):
             seq = journal.append(
                 "reading",
                 point=point.number,
@@ -74,4 +74,4 @@ def _record_point(plan: Plan, point: Point, rows: list[Pass], journal: Recorder)
             if cell.key not in not_taken_further:
                 results.setdefault(cell.key, []).append([seq])
     outcome = {"results": results, "set_aside": {}, "problem": None}
-    journal.append("step", name="point", key=str(point.number), value=outcome)
+    journal.append("step", name="point", key=point.step_key(load), value=outcome)

@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from thermobench.bench.parking import heaters_of, park_all
+from thermobench.bench.parking import park_all, real_hazard
 from thermobench.bench.vigil import Stopped
 from thermobench.inputs.bench import BenchFile
 from thermobench.journal import Journal, Recorder
@@ -32,7 +32,7 @@ def guarding(journal: Journal, keys: list[str]) -> Iterator[None]:
     plan, start = plan_of(journal), start_of(journal).data
     orders = {
         "bench": start["plan"]["bench"],
-        "identities": {name: start["identities"][name] for name in plan.sources},
+        "identities": {name: start["identities"][name] for name in plan.hazards},
         "folder": str(journal.folder.resolve()),
         "keys": keys,
     }
@@ -63,9 +63,10 @@ def main() -> None:
     orders = json.loads(sys.stdin.buffer.readline())
     bench = BenchFile.model_validate(orders["bench"])
     clock = RealClock(bench.clock_speed)
-    heaters = [h for h in heaters_of(bench, orders["identities"], clock) if h.instrument.link]
-    for heater in heaters:
-        heater.instrument.identity = orders["identities"][heater.name]
+    hazards = [real_hazard(bench, name, clock) for name in orders["identities"]]
+    hazards = [each for each in hazards if each.instrument.link]
+    for each in hazards:
+        each.instrument.identity = orders["identities"][each.name]
     with ExitStack() as held:
         for key in orders["keys"]:
             held.enter_context(lock(key, "guard"))
@@ -84,9 +85,9 @@ def main() -> None:
             """A new controller takes over the duty."""
             return clock.now() < give_up_at and not any(map(is_claimed, orders["keys"]))
 
-        parked = park_all(heaters, clock, keep_trying, told.append)
-        for heater in heaters:
-            heater.instrument.disconnect()
+        parked = park_all(hazards, clock, keep_trying, told.append)
+        for each in hazards:
+            each.instrument.disconnect()
         with suppress(Exception), Recorder(Path(orders["folder"]), clock, durable=True) as journal:
             journal.append("guard", parked=parked, notices=[each.stored() for each in told])
     Notifier(bench.notify_file, strict=False).tell_now(told, simulated=bench.simulated)

@@ -16,7 +16,7 @@ _SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK")
 
 @contextmanager
 def stopping_on_signals(stop: StopRequest) -> Iterator[None]:
-    """A signal only asks. An exception could land between a query and its reply, or in the parking."""
+    """A signal only asks. An exception could land in mid-exchange, or in the parking."""
 
     def handle(number: int, _: object) -> None:
         name = "Ctrl-C" if number == signal.SIGINT else signal.Signals(number).name

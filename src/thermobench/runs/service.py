@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from thermobench.bench.operator import Operator, Question, consult
-from thermobench.bench.parking import heaters_of, park_all
+from thermobench.bench.parking import park_all, real_hazard
 from thermobench.bench.vigil import StopRequest
 from thermobench.checks import check_job
 from thermobench.inputs.files import File
@@ -25,18 +25,18 @@ def park_bench(path: Path, operator: Operator, tell: Callable[[Notice], None]) -
     def ask(notice: Notice, answer: Answer) -> float:
         return consult(operator, Question(notice, answer), 1, lambda: None, lambda *_, **__: None)
 
-    heaters, problems = [], list[Notice]()
-    for name in bench.source:
+    hazards, problems = [], list[Notice]()
+    for name in (*bench.source, *bench.insulation):
         with collecting(problems):
-            heaters += heaters_of(bench, [name], clock)
+            hazards.append(real_hazard(bench, name, clock))
     for problem in problems:
         tell(problem)
-    for heater in heaters:
-        heater.instrument.driver.ask = ask
-    with claim(keys_of(bench, [heater.name for heater in heaters])):
-        parked = park_all(heaters, clock, lambda heater: False, tell)
-        for heater in heaters:
-            heater.instrument.disconnect()
+    for each in hazards:
+        each.instrument.driver.ask = ask
+    with claim(keys_of(bench, [each.name for each in hazards])):
+        parked = park_all(hazards, clock, lambda each: False, tell)
+        for each in hazards:
+            each.instrument.disconnect()
     return all(parked.values()) and not problems
 
 

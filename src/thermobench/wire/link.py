@@ -72,6 +72,13 @@ class Link:
         self._write_line(command)
         self.wait(self._wire.pause_s)
 
+    def send_regardless(self, command: str) -> None:
+        """A command that makes things safe. It goes even out of step, and even unrecorded."""
+        self._write_line(command)
+        with suppress(Exception):
+            self.on_command(command)
+        self.wait(self._wire.pause_s)
+
     def query(
         self, command: str, pattern: str, *, takes_s: float = 0.0, changes: bool = False
     ) -> re.Match[str]:

@@ -11,7 +11,8 @@ from thermobench.wire.link import Link
 from thermobench.wire.transports import Wire
 from thermobench.wording import Notice
 
-Quantity: TypeAlias = Literal["resistance", "voltage"]
+#: Ohms; millivolts; a ratio to an outside standard resistor; or a thermocouple's compensated °C.
+Quantity: TypeAlias = Literal["resistance", "voltage", "ratio", "temperature"]
 Answer: TypeAlias = Literal["done", "yes-no", "number"]
 #: Puts a question to the operator. A yes is 1.0 and a no is 0.0.
 Ask: TypeAlias = Callable[[Notice, Answer], float]
@@ -29,6 +30,8 @@ class Channel:
     current_ma: float
     #: For an operator: the sensor's serial, or the reference's name.
     label: str = ""
+    #: For a ratio, the standard resistor's channel.
+    standard: int | None = None
 
 
 class Driver(ABC):
@@ -49,6 +52,10 @@ class Driver(ABC):
     def __init__(self, name: str, options: Any) -> None:
         self.name = name
         self.options = options
+
+    def options_problem(self, role: str) -> str | None:
+        """Why its options will not do for a role, where a driver can fill several."""
+        return None
 
     @abstractmethod
     def identify(self) -> str:
@@ -96,11 +103,15 @@ class Source(Driver):
 class Readout(Driver):
     """Measures ohms or millivolts."""
 
-    quantities: ClassVar[tuple[Quantity, ...]] = ("resistance",)
+    quantities: tuple[Quantity, ...] = ("resistance",)
 
     def channel_problem(self, channel: Channel) -> str | None:
         """Why this channel cannot be used, as far as that is known without asking."""
         return None
+
+    def inputs_taken(self, channel: Channel) -> set[int]:
+        """The channels that this one leaves unusable, such as that of its sense leads."""
+        return {channel.number}
 
     def current_ma(self, channel: Channel) -> float | None:
         """The current that it will drive, if known."""

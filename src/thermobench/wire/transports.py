@@ -4,6 +4,7 @@ import os
 import re
 import socket
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -12,6 +13,7 @@ _SERIAL = re.compile(r"(\\\\\.\\)?COM\d+|/.+", re.IGNORECASE)
 _VISA_SOCKET = re.compile(r"TCPIP\d*::(?P<host>.+)::(?P<port>\d+)::SOCKET", re.IGNORECASE)
 _VISA_SERIAL = re.compile(r"ASRL(?P<port>.+?)(::INSTR)?", re.IGNORECASE)
 _WRITE_TIMEOUT_S = 5.0
+_SERIAL_WAIT_S = 0.02
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Wire:
     parity: Literal["none", "even", "odd"] = "none"
     stop_bits: Literal[1, 2] = 1
     flow: Literal["none", "xon-xoff", "rts-cts", "dtr-dsr"] = "none"
+    #: Whether RTS is high. Some ports draw their power from DTR high and RTS low.
+    rts: bool = True
     #: How long the instrument needs after a command that has no reply.
     pause_s: float = 0.0
     #: A pattern for lines that it may send unasked, and that can never be taken for another reply.
@@ -99,10 +103,13 @@ class Serial(Transport):
             xonxoff=wire.flow == "xon-xoff",
             rtscts=wire.flow == "rts-cts",
             dsrdtr=wire.flow == "dtr-dsr",
-            timeout=0.02,  # fixed, since changing it sets the whole port up again
+            timeout=_SERIAL_WAIT_S,  # fixed, since changing it sets the whole port up again
             write_timeout=_WRITE_TIMEOUT_S,
             exclusive=True,
         )
+        if not wire.rts:
+            with suppress(OSError):  # a pseudo-terminal has no such line
+                self._port.rts = False
 
     def close(self) -> None:
         self._port.close()
@@ -111,7 +118,7 @@ class Serial(Transport):
         self._port.write(data)
 
     def read(self, wait_s: float) -> bytes:
-        return self._port.read(self._port.in_waiting or int(wait_s > 0))
+        return self._port.read(self._port.in_waiting or int(wait_s >= _SERIAL_WAIT_S))
 
 
 class Visa(Transport):

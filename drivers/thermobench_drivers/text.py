@@ -1,0 +1,197 @@
+"""A source or readout whose commands and replies are described in the bench file."""
+
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field
+
+from thermobench.driver import NUMBER, Channel, Overload, Readout, Source, Wire, WrongUnit
+
+#: Each unit's quantity, and what takes it to ohms, millivolts or °C.
+_READOUT_UNITS: dict[str, tuple[Any, float]] = {
+    "ohm": ("resistance", 1),
+    "kohm": ("resistance", 1000),
+    "mV": ("voltage", 1),
+    "V": ("voltage", 1000),
+    "C": ("temperature", 1),
+}
+#: Each scale's zero of Celsius, and its degrees to a kelvin.
+_SOURCE_UNITS = {"C": (0.0, 1.0), "K": (273.15, 1.0), "F": (32.0, 1.8)}
+_OVERLOAD = 1e30
+
+
+def _one_line(text: str) -> str:
+    if not (text and text.isascii() and text.isprintable()):
+        raise ValueError("must be one line of plain ASCII")
+    return text
+
+
+def _has_value(text: str) -> str:
+    if text.count("{value}") != 1:
+        raise ValueError("must have {value} once, where the number stands")
+    return text
+
+
+def _is_distinctive(text: str) -> str:
+    """The line is got in step by this reply, so no reading may look like it."""
+    if not re.search("[A-DF-Za-df-z]", re.sub(r"\{\w+\}", "", text)):
+        raise ValueError("must have some fixed words, such as the model's name")
+    return text
+
+
+Command = Annotated[str, AfterValidator(_one_line)]
+
+
+class _Identify(Source.Options):
+    ask: Command
+    reply: Annotated[str, AfterValidator(_is_distinctive)]
+
+
+class _Query(Source.Options):
+    ask: Command
+    reply: Annotated[str, AfterValidator(_has_value)] = "{value}"
+
+
+class _Output(Source.Options):
+    on: Command
+    off: Command
+    ask: Command
+    reply_on: str
+    reply_off: str
+
+
+def _pattern(template: str, channel: int = 0) -> str:
+    """All is literal but `{value}`, `{channel}` and `{any}`; a space stands for any number."""
+    fields = {
+        "{value}": rf"\s*({NUMBER})",
+        "{channel}": f"0*{channel}",
+        "{any}": ".*?",
+        " ": r"\s*",
+    }
+    parts = re.split(r"(\{value\}|\{channel\}|\{any\}| )", template)
+    return "".join(fields.get(part) or re.escape(part) for part in parts)
+
+
+class Text(Source, Readout):
+    class Options(Source.Options):
+        terminator: Literal["CR", "LF", "CRLF"] = "LF"
+        pause_s: float = Field(default=0.1, ge=0, le=10)
+        identify: _Identify
+        #: Sent after every connection.
+        prepare: tuple[Command, ...] = ()
+        #: What it answers to a command that sets something, if anything.
+        acknowledge: str = ""
+        unit: Literal["C", "K", "F", "ohm", "kohm", "mV", "V"]
+
+        write_setpoint: Annotated[Command, AfterValidator(_has_value)] | None = None
+        decimals: int = Field(default=2, ge=0, le=4)
+        read_setpoint: _Query | None = None
+        read_temperature: _Query | None = None
+        output: _Output | None = None
+
+        channels: tuple[int, ...] = (1,)
+        select: tuple[Command, ...] = ()
+        read: _Query | None = None
+        #: Its replies for an open or overloaded channel.
+        overload: tuple[str, ...] = ()
+        reading_s: float = Field(default=1, gt=0, le=600)
+        current_ma: float | None = Field(default=None, gt=0)
+        cancels_emf: bool = False
+
+    models = "any source or readout that speaks lines of text"
+    evidence = "the description in the bench file"
+
+    def __init__(self, name: str, options: Any) -> None:
+        super().__init__(name, options)
+        terminator = options.terminator.replace("CR", "\r").replace("LF", "\n")
+        self.wire = Wire(terminator, pause_s=options.pause_s)
+        self.has_output_switch = options.output is not None
+        self.setpoint_step_c = max(0.1, 10.0**-options.decimals)
+        if options.unit in _READOUT_UNITS:
+            self.quantities = (_READOUT_UNITS[options.unit][0],)
+
+    def options_problem(self, role: str) -> str | None:
+        options, is_source = self.options, role == "source"
+        needed = ("write_setpoint", "read_setpoint", "read_temperature") if is_source else ("read",)
+        if missing := [key for key in needed if getattr(options, key) is None]:
+            return f"a {role} needs {', '.join(missing)}"
+        if options.unit not in (units := _SOURCE_UNITS if is_source else _READOUT_UNITS):
+            return f"the unit of a {role} is one of {', '.join(units)}"
+        commands = "" if is_source else "".join([options.read.ask, *options.select])
+        if not is_source and len(options.channels) > 1 and "{channel}" not in commands:
+            return "with several channels, `select` or `read` must have {channel}"
+        return None
+
+    def identify(self) -> str:
+        return self.link.synchronise(
+            self.options.identify.ask, _pattern(self.options.identify.reply)
+        )[0]
+
+    def prepare(self) -> None:
+        for command in self.options.prepare:
+            self._send(command)
+
+    def _send(self, command: str) -> None:
+        if self.options.acknowledge:
+            self.link.query(command, _pattern(self.options.acknowledge), changes=True)
+        else:
+            self.link.send(command)
+
+    def _celsius(self, query: _Query) -> float:
+        zero, scale = _SOURCE_UNITS[self.options.unit]
+        stem = query.reply.removesuffix(unit := self.options.unit)
+        reply = self.link.query(
+            query.ask, _pattern(stem) + ("()" if stem == query.reply else "([CFK])")
+        )
+        if reply[2] not in ("", unit):
+            raise WrongUnit(f"it answered {reply[0]!r}")
+        return (float(reply[1]) - zero) / scale
+
+    def read_setpoint(self) -> float:
+        return self._celsius(self.options.read_setpoint)
+
+    def write_setpoint(self, celsius: float) -> None:
+        self.read_setpoint()  # whose form may show that the unit has changed
+        zero, scale = _SOURCE_UNITS[self.options.unit]
+        value = f"{zero + scale * celsius:z.{self.options.decimals}f}"
+        self._send(self.options.write_setpoint.replace("{value}", value))
+
+    def read_temperature(self) -> float:
+        return self._celsius(self.options.read_temperature)
+
+    def read_output(self) -> bool:
+        if (output := self.options.output) is None:
+            return True
+        either = f"({_pattern(output.reply_on)})|{_pattern(output.reply_off)}"
+        return self.link.query(output.ask, either)[1] is not None
+
+    def write_output(self, on: bool) -> None:
+        self._send(self.options.output.on if on else self.options.output.off)
+
+    def channel_problem(self, channel: Channel) -> str | None:
+        listed = list(self.options.channels)
+        return None if channel.number in listed else f"its options list the channels {listed}"
+
+    def current_ma(self, channel: Channel) -> float | None:
+        declared: float | None = self.options.current_ma
+        return declared
+
+    def cancels_emf(self, channel: Channel) -> bool:
+        return bool(self.options.cancels_emf)
+
+    def reading_s(self, channel: Channel) -> float:
+        return float(self.options.reading_s + len(self.options.select) * self.options.pause_s)
+
+    def select(self, channel: Channel) -> None:
+        """Done before each reading, since nothing tells whether it has lost its settings."""
+
+    def read(self, channel: Channel) -> float:
+        options, number = self.options, str(channel.number)
+        for command in options.select:
+            self._send(command.replace("{channel}", number))
+        forms = (_pattern(each, channel.number) for each in (options.read.reply, *options.overload))
+        ask = options.read.ask.replace("{channel}", number)
+        reply = self.link.query(ask, "|".join(forms), takes_s=options.reading_s)
+        if reply[1] is None or reply[0] in options.overload or abs(float(reply[1])) > _OVERLOAD:
+            raise Overload
+        return float(reply[1]) * _READOUT_UNITS[options.unit][1]

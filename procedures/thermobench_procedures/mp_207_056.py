@@ -1,0 +1,173 @@
+"""Verification of thermocouples by MP 207-056-2021."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from thermobench.procedure import (
+    Bench,
+    Notice,
+    Plan,
+    Point,
+    PointEntry,
+    Procedure,
+    Rules,
+    Sensor,
+    error,
+    warning,
+)
+
+POINTS = 5
+ENCLOSURE_C = (0.0, 30.0)
+#: A sensor that is immersed no deeper than this is short.
+SHORT_MM = 250
+
+
+def verify(bench: Bench) -> None:
+    bench.note_room()
+    sensors = bench.inspect(bench.sensors)
+    bench.condition(sensors, minutes=30)
+    sensors = bench.test_insulation(sensors)
+    for point in bench.points:
+        bench.measure(point, sensors)
+
+
+def is_zone(sensor: Sensor) -> bool:
+    return "MULTI" in sensor.row.model.upper() and not sensor.row.witness_of
+
+
+def is_short(sensor: Sensor) -> bool:
+    return (sensor.row.immersion_mm or SHORT_MM + 1) <= SHORT_MM
+
+
+def span_c(sensor: Sensor) -> tuple[float, float]:
+    """The lowest and highest point. A short sensor would lose too much heat along its stem."""
+    low, high = sensor.range_c
+    if is_short(sensor):
+        high = min(high, 230 if (sensor.row.immersion_mm or 0) <= 160 else 420)
+    return low, high
+
+
+def is_for(plan: Plan, point: Point, sensor: Sensor) -> bool:
+    """The zones of an assembly go into the air enclosure, and nothing else does."""
+    return is_zone(sensor) == (point.source.kind == "enclosure")
+
+
+def propose(plan: Plan) -> list[PointEntry]:
+    """Five even points, each in the first source and with the first reference that can serve."""
+    entries = []
+    if any(map(is_zone, plan.sensors)):
+        entries.append(_entry(plan, 20, ("enclosure",), needs_resistance=True))
+    if singles := [sensor for sensor in plan.sensors if not is_zone(sensor)]:
+        (low, high), has_short = span_c(singles[0]), any(map(is_short, singles))
+        kinds = ("liquid-bath",) if has_short else ("liquid-bath", "dry-block", "furnace")
+        for number in range(POINTS):
+            t = round(low + number * (high - low) / (POINTS - 1), 1)
+            entries.append(_entry(plan, t, kinds, needs_resistance=has_short))
+    return entries
+
+
+def _entry(plan: Plan, t: float, kinds: tuple[str, ...], *, needs_resistance: bool) -> PointEntry:
+    """Where nothing can serve, it names something, and the check says what is wrong with that."""
+    bench = plan.bench
+    sources = [
+        n for n, s in bench.source.items() if s.kind in kinds and s.range_c[0] <= t <= s.range_c[1]
+    ]
+    junction = plan.job.cold_junction and plan.job.cold_junction.thermometer
+    references = [
+        name
+        for name, entry in sorted(
+            bench.reference.items(), key=lambda item: item[0] != plan.job.reference
+        )
+        if entry.range_c[0] <= t <= entry.range_c[1]
+        and not (needs_resistance and entry.curve.is_thermocouple)
+        and name != junction
+    ]
+    return PointEntry(
+        setpoint_c=t,
+        source=next(iter(sources or bench.source), ""),
+        reference=next(iter(references), ""),
+    )
+
+
+def check(plan: Plan) -> Iterator[Notice]:
+    if plan.job.verification is None:
+        yield error("verification-not-stated", plan.job_name)
+    for sensor in plan.sensors:
+        points = [point for point in plan.points if is_for(plan, point, sensor)]
+        yield from _marking(sensor)
+        if is_zone(sensor):
+            yield from _assembly(plan, sensor, points)
+        else:
+            yield from _spread(plan, sensor, sorted({point.setpoint_c for point in points}))
+            yield from _equipment(sensor, points)
+        serial = sensor.row.witness_of
+        if not all(map(is_zone, plan.by_serial.get(serial, []))):
+            yield error("not-an-assembly", sensor.place, serial=serial)
+
+
+def _marking(sensor: Sensor) -> Iterator[Notice]:
+    needed = ("range_min_c", "range_max_c") + (() if is_zone(sensor) else ("immersion_mm",))
+    if missing := [key for key in needed if getattr(sensor.row, key) is None]:
+        yield from (error("missing-key", sensor.place, key=key) for key in missing)
+    elif sensor.tolerance:
+        (low, high), (bottom, top) = sensor.range_c, sensor.tolerance.range_c
+        if low < bottom or high > top:
+            yield error("range-beyond-method", sensor.place, low=bottom, high=top)
+        elif (low, high) != (bottom, top):
+            yield warning("range-narrower", low=low, high=high, bottom=bottom, top=top)
+
+
+def _spread(plan: Plan, sensor: Sensor, setpoints: list[float]) -> Iterator[Notice]:
+    low, high = span_c(sensor)
+    if len(setpoints) < POINTS:
+        yield error("too-few-points", plan.job_name, count=len(setpoints), needed=POINTS)
+    if setpoints and setpoints[-1] > high and high < sensor.range_c[1]:
+        yield error("too-hot-for-length", sensor.place, t=setpoints[-1], high=high)
+    elif setpoints and (setpoints[0] > low or setpoints[-1] < high):
+        yield error("range-shortened", sensor.place, low=low, high=high)
+    elif len(setpoints) >= POINTS:
+        spacing = (setpoints[-1] - setpoints[0]) / (len(setpoints) - 1)
+        if any(abs(b - a - spacing) > spacing / 10 + 1e-9 for a, b in pairwise(setpoints)):
+            yield error("points-uneven", plan.job_name, spacing_c=spacing)
+
+
+def _equipment(sensor: Sensor, points: list[Point]) -> Iterator[Notice]:
+    if is_short(sensor) and sensor.row.witness_of:
+        yield error("witness-too-short", sensor.place, limit_mm=SHORT_MM)
+    for point in points if is_short(sensor) else ():
+        if point.source.kind in ("furnace", "dry-block"):
+            yield error(
+                "short-needs-liquid", sensor.place, name=point.source_name, limit_mm=SHORT_MM
+            )
+        if point.reference and point.reference.curve.is_thermocouple:
+            yield error("needs-resistance-reference", sensor.place)
+
+
+def _assembly(plan: Plan, zone: Sensor, points: list[Point]) -> Iterator[Notice]:
+    first = plan.by_serial[zone.serial][0]
+    if plan.job.verification == "periodic":
+        yield error("assembly-primary-only", first.place, serial=zone.serial)
+    witnesses = [sensor for sensor in plan.sensors if sensor.row.witness_of == zone.serial]
+    if len({each.serial for each in witnesses if each.curve is zone.curve}) < 2:
+        yield error("witnesses-needed", first.place, serial=zone.serial)
+    if not points:
+        yield error("enclosure-needed", first.place, serial=zone.serial)
+    if any(point.reference and point.reference.curve.is_thermocouple for point in points):
+        yield error("needs-resistance-reference", first.place)
+
+
+PROCEDURE = Procedure(
+    verify,
+    Rules(
+        verifies=True,
+        decision_rules=("simple",),
+        resistance_tolerances=None,
+        thermocouple_tolerances="mp-207-056",
+        judges_as_printed=True,
+        room_pressure_kpa=(86, 106.7),
+    ),
+    required_c=lambda sensor: [ENCLOSURE_C] if is_zone(sensor) else [],
+    check=check,
+    is_for=is_for,
+    propose=propose,
+)

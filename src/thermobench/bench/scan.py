@@ -1,0 +1,114 @@
+"""Reads the probes at one point, in °C, and gives up on those that stay bad."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
+from thermobench.bench.doubts import Result
+from thermobench.bench.heat import Watch
+from thermobench.bench.meter import BadSignal, Occasion
+from thermobench.bench.rig import Rig
+from thermobench.bench.vigil import Stopped
+from thermobench.inputs.plan import Point
+from thermobench.inputs.probes import Probe, Sensor
+from thermobench.metrology.curves import rough_temperature
+from thermobench.results.budgets import expected_junction_c
+from thermobench.results.flaws import junction_flaw, miswired
+from thermobench.results.points import MISWIRED_TOLERANCES
+from thermobench.wire.errors import InstrumentError
+from thermobench.wording import Notice, error, warning
+
+#: How long a channel may stay open, shorted or erratic before it is given up.
+BAD_SIGNAL_S = 300.0
+#: A reference thermocouple is miswired only if it is at least this far from the source's sensor.
+_REFERENCE_MISWIRED_C = 30.0
+
+
+class Scan:
+    def __init__(self, rig: Rig, watch: Watch, point: Point, sensors: Sequence[Sensor]) -> None:
+        self.point, self.watch = point, watch
+        #: Those that are still being measured.
+        self.sensors = list(sensors)
+        self.set_aside: dict[str, Notice] = {}
+        #: The reference's latest result, if it gave one. A cell's temperature is known.
+        self.reference_c = point.source.habits.fixed_c
+        self._rig = rig
+        self._junction_c = expected_junction_c(rig.plan)
+        self._bad_since: dict[Probe, float] = {}
+        t = point.setpoint_c
+        self._nominal = {s: (s.curve.signal(t) + s.lead_ohm, s.curve.slope(t)) for s in sensors}
+
+    def is_in_band(self) -> bool:
+        t = self.reference_c
+        return t is not None and abs(t - self.point.setpoint_c) <= self.point.band_c
+
+    def celsius(self, probe: Probe, result: Result) -> float:
+        """For a sensor this is good enough to see it move, and no more."""
+        signal = result.signal + probe.junction_mv(self._junction_c)
+        if not isinstance(probe, Sensor):
+            return rough_temperature(probe.curve, signal)
+        nominal, slope = self._nominal[probe]
+        return self.point.setpoint_c + (signal - nominal) / slope
+
+    def read(self, probe: Probe, cycle: int | None = None) -> Result:
+        self._rig.attend()
+        try:
+            result = self._rig.meter.result(probe, self._occasion(cycle))
+            self._interpret(probe, result)
+        except BadSignal as bad:
+            if probe in (self.point.reference_probe, self._rig.plan.junction):
+                self.reference_c = self.point.source.habits.fixed_c
+            now_s = self._rig.vigil.watched_s()
+            if now_s - self._bad_since.setdefault(probe, now_s) >= BAD_SIGNAL_S:
+                self.give_up(probe, bad.cause)
+            raise
+        self._bad_since.pop(probe, None)
+        return result
+
+    def glance(self) -> None:
+        """Read the reference while the source cannot be reached."""
+        reference, meter = self.point.reference_probe, self._rig.meter
+        if reference and not meter.is_by_hand(reference):
+            with suppress(InstrumentError, BadSignal):
+                result = meter.result(reference, self._occasion(None), patient=False)
+                self.watch.see_reference(self.celsius(reference, result), source_is_away=True)
+
+    def give_up(self, probe: Probe, cause: Notice) -> None:
+        """One bad sensor is set aside. Anything that all the sensors depend on stops the run."""
+        if probe in (self.point.reference_probe, self._rig.plan.junction):
+            raise Stopped(error("bad-reference", name=probe.label, cause=cause.stored()))
+        for sensor in [each for each in self.sensors if probe in (each, each.leads)]:
+            self.sensors.remove(sensor)
+            self.set_aside[sensor.key] = cause
+            self._rig.journal.note(warning("set-aside", name=sensor.label, cause=cause.stored()))
+
+    def _occasion(self, cycle: int | None) -> Occasion:
+        hottest_c = self.point.setpoint_c + self.point.band_c
+        if not self.is_in_band():
+            hottest_c = max(self._rig.schedule.hottest_c, math.ceil(self.watch.own.latest_c or 0))
+        return Occasion(self.point.number, "measuring" if cycle else "settling", hottest_c, cycle)
+
+    def _interpret(self, probe: Probe, result: Result) -> None:
+        plan, own_c = self._rig.plan, self.watch.own.latest_c
+        flaw = None
+        if probe is plan.junction:
+            t = self.celsius(probe, result)
+            if not (flaw := junction_flaw(plan.job.cold_junction, t)):
+                self._junction_c = t
+        elif probe is self.point.reference_probe:
+            if not (flaw := self._miswired(probe, result, own_c, _REFERENCE_MISWIRED_C)):
+                self.reference_c = self.celsius(probe, result)
+                self.watch.see_reference(self.reference_c)
+        elif isinstance(probe, Sensor):
+            least_c = MISWIRED_TOLERANCES * plan.yardstick_c(probe, self.point.setpoint_c)
+            flaw = self._miswired(probe, result, self.reference_c, least_c)
+        if flaw:
+            raise BadSignal(probe, flaw)
+
+    def _miswired(
+        self, probe: Probe, result: Result, t: float | None, least_c: float
+    ) -> Notice | None:
+        if t is None or not probe.curve.is_thermocouple:
+            return None
+        emf_mv = result.signal + probe.junction_mv(self._junction_c)
+        return miswired(probe, emf_mv, t, self._junction_c, least_c)

@@ -1,0 +1,155 @@
+"""The wait at one point, until the reference and every sensor are stable (GOST 8.461 §10.3.1)."""
+
+from collections import defaultdict
+from contextlib import suppress
+
+from thermobench.bench.meter import BadSignal
+from thermobench.bench.rig import Rig
+from thermobench.bench.scan import Scan
+from thermobench.bench.stability import Window
+from thermobench.inputs.probes import Probe, Sensor
+from thermobench.metrology.budget import expanded
+from thermobench.results.budgets import expected_budget
+from thermobench.wording import Notice, info, warning
+
+_SWEEP_S, _SWEEP_BY_HAND_S = 20.0, 150.0
+
+
+class TimedOut(Exception):
+    def __init__(self, cause: Notice) -> None:
+        self.cause = cause
+
+
+class Settling:
+    def __init__(self, rig: Rig, scan: Scan) -> None:
+        self._rig, self._scan, self._point = rig, scan, scan.point
+        self._reference = scan.point.reference_probe
+        plan, t = rig.plan, scan.point.setpoint_c
+        self._yardstick_c = {sensor: plan.yardstick_c(sensor, t) for sensor in scan.sensors}
+        self.expected_u_c = {
+            s: expanded(expected_budget(plan, scan.point, s)) for s in scan.sensors
+        }
+        self._soaked_at = rig.clock.now() + scan.point.source.habits.soak_s
+        self._arrived_at: float | None = None
+        self._waited_s: dict[Sensor, float] = defaultdict(float)
+        self.start_afresh()
+
+    def start_afresh(self) -> None:
+        length_s = 60 * self._rig.plan.job.stability_window_min
+        self.windows: dict[Probe | None, Window] = defaultdict(lambda: Window(length_s))
+        self._gaps = self._rig.vigil.gaps
+
+    def was_interrupted(self) -> bool:
+        return self._gaps != self._rig.vigil.gaps or self._rig.room.problem is not None
+
+    def limit_c(self, probe: Probe | None, share: float | None = None) -> float:
+        """By default, that of the wait. The reference is held to the tightest in the batch."""
+        held_to = [probe] if isinstance(probe, Sensor) else self._scan.sensors or self._yardstick_c
+        return min((share or sensor.wait_share) * self._yardstick_c[sensor] for sensor in held_to)
+
+    def wait(self) -> None:
+        """Until all are stable, or every sensor has been set aside."""
+        scan, vigil = self._scan, self._rig.vigil
+        while scan.sensors:
+            began, began_watched = vigil.clock.now(), vigil.watched_s()
+            self._sweep()
+            if self.was_interrupted():
+                self.start_afresh()
+            is_steady = self._is_settled(self._reference)
+            waiting = [s for s in scan.sensors if not (is_steady and self._is_settled(s))]
+            self.report("settling" if scan.is_in_band() else "approaching", waiting)
+            if is_steady and not waiting and vigil.clock.now() >= self._soaked_at:
+                return
+            self.check_timeout()
+            self._rig.idle(began + self._sweep_s() - vigil.clock.now())
+            if is_steady:
+                self._bear_with(waiting, vigil.watched_s() - began_watched)
+
+    def _sweep_s(self) -> float:
+        scan, own = self._scan, self._scan.watch.own
+        by_hand = any(self._rig.meter.is_by_hand(p) for p in (self._reference, *scan.sensors) if p)
+        return _SWEEP_BY_HAND_S if by_hand and (own.is_near() or own.latest_c is None) else _SWEEP_S
+
+    def _sweep(self) -> None:
+        """Far from the set point, only the reference is worth reading, and not by a person."""
+        scan, rig = self._scan, self._rig
+        rig.attend()
+        is_far = scan.watch.own.latest_c is not None and not scan.watch.own.is_near()
+        if is_far and self._reference and rig.meter.is_by_hand(self._reference):
+            return
+        try:
+            for thermometer in filter(None, (rig.plan.junction, self._reference)):
+                scan.read(thermometer)
+        except BadSignal:
+            self.start_afresh()
+            return
+        if (reference_c := scan.reference_c) is None or not scan.is_in_band():
+            self.start_afresh()
+            return
+        self.windows[self._reference].add(rig.clock.now(), reference_c, reference_c)
+        for sensor in scan.sensors.copy():
+            window = self.windows[sensor]
+            del self.windows[sensor]  # and only a good result keeps it going
+            with suppress(BadSignal):
+                result = scan.read(sensor)
+                window.add(result.time_s, scan.celsius(sensor, result), reference_c)
+                self.windows[sensor] = window
+
+    def _is_settled(self, probe: Probe | None) -> bool:
+        window = self.windows[probe]
+        if not window.is_quiet(self.limit_c(probe)):
+            return False
+        if isinstance(probe, Sensor) and self._reference:  # in a cell, the no-trend rule does this
+            return window.has_caught_up(self.expected_u_c[probe])
+        return True
+
+    def _bear_with(self, waiting: list[Sensor], seconds: float) -> None:
+        minutes = self._rig.plan.job.sensor_timeout_min
+        for sensor in waiting:
+            self._waited_s[sensor] += seconds
+            if self._waited_s[sensor] > 60 * minutes:
+                self._scan.give_up(
+                    sensor, info("sensor-unsettled", **self._figures(sensor, minutes))
+                )
+
+    def _figures(self, probe: Probe | None, minutes: float) -> dict[str, float]:
+        return {
+            "setpoint_c": self._point.setpoint_c,
+            "minutes": minutes,
+            "drift_c": self.windows[probe].drift_c,
+            "limit_c": self.limit_c(probe),
+        }
+
+    def check_timeout(self) -> None:
+        """The time runs from the source's arrival. The watch sees to one that never does."""
+        scan, minutes = self._scan, self._rig.plan.job.point_timeout_min
+        now_s = self._rig.vigil.watched_s()
+        if self._arrived_at is None and (scan.watch.reference.is_near() or not self._reference):
+            self._arrived_at = now_s
+        if self._arrived_at is None or now_s - self._arrived_at <= 60 * minutes:
+            return
+        figures = self._figures(self._reference, minutes)
+        if problem := self._rig.room.problem:
+            raise TimedOut(warning("point-in-bad-room", **figures, cause=problem.stored()))
+        if scan.reference_c is not None and not scan.is_in_band():
+            astray = {"t": scan.reference_c, "band_c": self._point.band_c}
+            raise TimedOut(warning("point-off-target", **figures, **astray))
+        raise TimedOut(warning("point-unsettled", **figures))
+
+    def report(self, phase: str, waiting: list[Sensor], cycle: int = 0) -> None:
+        scan, point, window = self._scan, self._point, self.windows[self._reference]
+        limit_c = self.limit_c(self._reference)
+        t = scan.watch.own.latest_c if scan.reference_c is None else scan.reference_c
+        quiet_s = window.span_s if window.drift_c <= limit_c else None
+        self._rig.journal.append(
+            "progress",
+            point=point.number,
+            setpoint_c=point.setpoint_c,
+            phase=phase,
+            cycle=cycle,
+            temperature_c=t,
+            drift_c=window.drift_c if len(window.values_c) > 1 else None,
+            limit_c=limit_c,
+            waiting_for=[sensor.label for sensor in waiting],
+            left_s=round(self._rig.schedule.left_s(point, t, scan.is_in_band(), quiet_s, cycle)),
+        )

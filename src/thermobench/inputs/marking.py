@@ -1,0 +1,26 @@
+"""A GOST marking, such as `ТСПТ 101 / 2 × 100 П / В / 3 / -196 ... +200`."""
+
+import re
+from typing import Any
+
+from thermobench.metrology.numbers import number
+
+_SIGNED = r"[+−–-]?\s*\d+(?:[.,]\d+)?"
+_MARKING = re.compile(
+    r"(?P<model>.*?)\s*/\s*(?:(?P<elements>\d)\s*[×xXхХ*]\s*)?(?P<curve>[^/]+?)\s*/"
+    r"\s*(?P<class>\d+/\d+\s*\w+|[^/]+?)\s*/\s*(?P<wires>[234])\s*/"
+    rf"\s*\(?(?P<low>{_SIGNED})\s*(?:\.{{2,3}}|…|÷)\s*(?P<high>{_SIGNED})\)?\s*(?:°\s*[CС])?"
+)
+
+
+def read_marking(text: str) -> tuple[int, dict[str, Any]]:
+    """The number of elements, and the columns that the marking stands for."""
+    if not (parts := _MARKING.fullmatch(text.strip())):
+        raise ValueError(
+            f"{text!r} is not a marking; write model / curve / class / wires / range, "
+            "such as TS-1 / 2 × 100П / B / 3 / -50…200"
+        )
+    low, high = (number(parts[end].replace(" ", "")) for end in ("low", "high"))
+    columns: dict[str, Any] = {key: parts[key] for key in ("model", "curve", "class")}
+    columns |= {"wires": int(parts["wires"]), "range_min_c": low, "range_max_c": high}
+    return int(parts["elements"] or 1), columns

@@ -1,0 +1,118 @@
+"""A readout of the bench file, and what its certificate says of each quantity."""
+
+import math
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+
+from thermobench.inputs.equipment import Certificate, Instrument
+from thermobench.inputs.model import Limit, Model, Positive, Profile, Whole, not_negative
+from thermobench.metrology.curves import Curve
+
+
+def _by_nominal(given: Any) -> dict[float | None, Profile]:
+    """A figure for every sensor, or a table of figures by nominal resistance."""
+    if not isinstance(given, dict):
+        return {None: not_negative(Profile(given))}
+    if not given or not all(key.replace(".", "", 1).isdecimal() for key in given):
+        raise ValueError("must be by nominal resistance, such as { 100 = 0.0003, 1000 = 0.002 }")
+    return {float(key): not_negative(Profile(figure)) for key, figure in given.items()}
+
+
+def _as_given(table: dict[float | None, Profile]) -> Any:
+    return table[None].given if None in table else {f"{r0:g}": p.given for r0, p in table.items()}
+
+
+Repeatability = Annotated[
+    dict[float | None, Profile], PlainValidator(_by_nominal), PlainSerializer(_as_given)
+]
+
+
+class StandardResistor(Model):
+    """The resistor outside a bridge that measures ratios."""
+
+    resistance_ohm: Positive
+    expanded_uncertainty_ohm: Limit
+    #: Of the ratios that the bridge gives.
+    ratio_expanded_uncertainty: Limit
+    channel: Whole | None = None
+    certificate: Certificate | None = None
+
+    def standard_uncertainty(self, ohms: float) -> float:
+        ratio = ohms / self.resistance_ohm
+        of_ratio = self.resistance_ohm * self.ratio_expanded_uncertainty
+        return math.hypot(of_ratio, ratio * self.expanded_uncertainty_ohm) / 2
+
+
+class Accuracy(Model):
+    """In ohms or millivolts."""
+
+    expanded_uncertainty_ppm: Limit | None = None
+    error_limit_ppm: Limit | None = None
+    expanded_uncertainty: Limit | None = None
+    error_limit: Limit | None = None
+    resolution: Limit = 0.0
+    repeatability: Repeatability
+
+    @model_validator(mode="after")
+    def _stated_one_way(self) -> Self:
+        as_uncertainty = (self.expanded_uncertainty_ppm, self.expanded_uncertainty) != (None, None)
+        as_limit = (self.error_limit_ppm, self.error_limit) != (None, None)
+        if as_uncertainty + as_limit + bool(self.standard) != 1:
+            raise ValueError(
+                "give exactly one of expanded_uncertainty_…, error_limit_… and standard_resistor"
+            )
+        return self
+
+    @property
+    def standard(self) -> StandardResistor | None:
+        return None
+
+    def standard_uncertainty(self, value: float) -> float:
+        """U/2, or a limit of error over 3, as GOST 8.461 §11 has it."""
+        if self.standard:
+            return self.standard.standard_uncertainty(value)
+
+        def total(ppm: float | None, absolute: float | None) -> float:
+            return (ppm or 0) * 1e-6 * abs(value) + (absolute or 0)
+
+        uncertainty = total(self.expanded_uncertainty_ppm, self.expanded_uncertainty)
+        return uncertainty / 2 + total(self.error_limit_ppm, self.error_limit) / 3
+
+    def repeatability_for(self, curve: Curve) -> Profile | None:
+        """An individual R0 is within a few per cent of its nominal one."""
+        for r0, figure in self.repeatability.items():
+            if r0 is None or math.isclose(r0, curve.r0_ohm, rel_tol=0.04):
+                return figure
+        return None
+
+
+class ResistanceAccuracy(Accuracy):
+    expanded_uncertainty: Limit | None = Field(None, alias="expanded_uncertainty_ohm")
+    error_limit: Limit | None = Field(None, alias="error_limit_ohm")
+    resolution: Limit = Field(0.0, alias="resolution_ohm")
+    repeatability: Repeatability = Field(alias="repeatability_ohm")
+    standard_resistor: StandardResistor | None = None
+    #: The limit of the thermal EMF, for a readout that does not cancel it.
+    thermal_emf_uv: Limit | None = None
+
+    @property
+    def standard(self) -> StandardResistor | None:
+        return self.standard_resistor
+
+
+class VoltageAccuracy(Accuracy):
+    expanded_uncertainty: Limit | None = Field(None, alias="expanded_uncertainty_mv")
+    error_limit: Limit | None = Field(None, alias="error_limit_mv")
+    resolution: Limit = Field(0.0, alias="resolution_mv")
+    repeatability: Repeatability = Field(alias="repeatability_mv")
+    #: The limit of the scanner's own EMF.
+    parasitic_mv: Limit = 0.0
+
+
+class Readout(Instrument):
+    resistance: ResistanceAccuracy | None = None
+    voltage: VoltageAccuracy | None = None
+
+    def accuracy(self, curve: Curve) -> Accuracy | None:
+        return self.voltage if curve.is_thermocouple else self.resistance

@@ -1,0 +1,156 @@
+"""The forms that a sensor's own curve can take (GOST 8.461 annex А), and the points each needs."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from thermobench.metrology import its90
+from thermobench.metrology.certificates import curve
+from thermobench.metrology.curves import BEYOND_POINTS_C, MARGIN_C, Array, Curve, Range
+from thermobench.metrology.fitting import Fit, fit
+from thermobench.metrology.resistance import ResistanceCurve
+
+#: Set points nearer than this to each other tell no more of a curve's shape than one does.
+_DISTINCT_C = 3.0
+#: How far past its last fixed point a sub-range may be carried.
+_STRETCH_C = 20.0
+
+
+@dataclass(frozen=True)
+class Form:
+    #: For each coefficient, a value to start from and a small change of it.
+    coefficients: Mapping[str, tuple[float, float]]
+    #: From coefficients to a curve as a bench file has it.
+    written: Callable[[dict[str, float]], dict[str, Any]]
+    range_c: Range
+
+    def definition(self, parameters: Array) -> dict[str, Any]:
+        named = dict(zip(self.coefficients, parameters.tolist(), strict=True))
+        return self.written(named) | {"range_c": list(self.range_c)}
+
+    def for_points(self, t: Array, nominal: Curve) -> "Form":
+        """The same, with its range taken from where the points really were."""
+        return replace(self, range_c=_range(t.tolist(), nominal))
+
+    def fitted(
+        self, t: Array, signal: Array, own: Array | None = None, shared: Array | None = None
+    ) -> Fit:
+        def model(parameters: Array, at: Array) -> Array:
+            return curve(self.definition(parameters)).signal(at)
+
+        start, steps = np.array(list(self.coefficients.values())).T
+        return fit(model, start, steps, t, signal, own, shared)
+
+
+def _range(temperatures: Sequence[float], nominal: Curve) -> Range:
+    """With its margin, the curve reaches 20 °C beyond its points and no further."""
+    low = math.ceil(100 * (min(temperatures) - BEYOND_POINTS_C)) / 100
+    high = math.floor(100 * (max(temperatures) + BEYOND_POINTS_C)) / 100
+    top_c = nominal.range_c[1] if nominal.is_thermocouple else its90.SILVER_C
+    return max(low, nominal.range_c[0]), min(high, top_c)
+
+
+def _distinct(temperatures: Sequence[float]) -> list[float]:
+    kept: list[float] = []
+    for t in sorted(temperatures):
+        if not kept or t - kept[-1] >= _DISTINCT_C:
+            kept.append(t)
+    return kept
+
+
+def _require(count: int, points: Sequence[float], what: str, where: str = "") -> None:
+    if len(points) < count:
+        raise ValueError(
+            f"{what} needs {count} different temperatures{where}, and has {len(points)}"
+        )
+
+
+def form_for(
+    model: str,
+    nominal: Curve,
+    temperatures: Sequence[float],
+    sub_ranges: Sequence[int] = (),
+    degree: int = 2,
+) -> Form:
+    """Raises ValueError where the model does not suit the sensor, or the points are too few."""
+    points = _distinct(temperatures)
+    _require(1, points, "a curve")
+    range_c = _range(temperatures, nominal)
+    if model == "polynomial" and nominal.is_thermocouple:
+        return _polynomial(nominal, points, degree, range_c)
+    if (
+        not (isinstance(nominal, ResistanceCurve) and nominal.shape.metal == "platinum")
+        or model == "polynomial"
+    ):
+        raise ValueError(
+            f"{model} does not suit {nominal.name}: cvd and its90 are for platinum thermometers, "
+            "and polynomial for thermocouples"
+        )
+    if model == "cvd":
+        return _cvd(nominal, points, range_c)
+    return _its90(nominal, points, sub_ranges or _choose_sub_ranges(points), range_c)
+
+
+def _polynomial(nominal: Curve, points: list[float], degree: int, range_c: Range) -> Form:
+    _require(degree + 1, points, f"a polynomial of degree {degree}")
+    scale = max(map(abs, range_c))
+    return Form(
+        {f"c{power}": (0.0, 1e-3 / scale**power) for power in range(degree + 1)},
+        lambda c: {"model": "thermocouple", "type": nominal.name, "deviation_mv": [*c.values()]},
+        range_c,
+    )
+
+
+def _cvd(nominal: ResistanceCurve, points: list[float], range_c: Range) -> Form:
+    _require(3, [t for t in points if t >= -MARGIN_C], "Callendar–Van Dusen", " at or above 0 °C")
+    shape, r0 = nominal.shape, nominal.r0_ohm
+    coefficients = {"r0_ohm": (r0, 1e-5 * r0), "a": (shape.a, 1e-7), "b": (shape.b, 1e-9)}
+    if points[0] < -MARGIN_C:
+        coefficients["c"] = (shape.extra[-1], 1e-13)
+    return Form(coefficients, lambda c: {"model": "cvd", **c}, range_c)
+
+
+def _choose_sub_ranges(points: list[float]) -> list[int]:
+    """The shortest that holds the points. One coefficient serves only where two cannot be had."""
+    cold, warm = [t for t in points if t < -MARGIN_C], [t for t in points if t > MARGIN_C]
+    if cold and warm and cold[0] > -45 and warm[-1] < 35:
+        return [5]
+    chosen = [4] if cold else []
+    if warm or not cold:
+        order = (11, 10, 9, 8, 7, 6) if len(warm) < 2 or points[-1] < 35 else (9, 8, 7, 6)
+        fitting = (n for n in order if points[-1] <= its90.SUB_RANGES[n].range_c[1] + MARGIN_C)
+        chosen.append(next(fitting, 6))
+    return chosen
+
+
+def _its90(nominal: Curve, points: list[float], numbers: Sequence[int], range_c: Range) -> Form:
+    sets = {number: its90.SUB_RANGES[number] for number in numbers}
+    low, high = min(s.range_c[0] for s in sets.values()), max(s.range_c[1] for s in sets.values())
+    if points[0] < low - MARGIN_C or points[-1] > high + _STRETCH_C:
+        raise ValueError(f"the points go beyond the chosen sub-ranges, {low:g}…{high:g} °C")
+    _require(1, [t for t in points if abs(t) <= MARGIN_C], "ITS-90", " at about 0 °C")
+    coefficients = {"rtpw_ohm": (nominal.r0_ohm, 1e-5 * nominal.r0_ohm)}
+    for number, sub_range in sets.items():
+        bottom, top = sub_range.range_c
+        is_cold, is_warm = bottom < 0, top > MARGIN_C
+        own = [t for t in points if (is_cold and t < -MARGIN_C) or (is_warm and t > MARGIN_C)]
+        _require(len(sub_range.terms), own, f"ITS-90 sub-range {number}", " besides 0 °C")
+        if "d" in sub_range.terms:
+            hot = [t for t in own if t > its90.ALUMINIUM_C + _STRETCH_C]
+            _require(1, hot, "ITS-90 sub-range 6", " above 680 °C")
+        coefficients |= dict.fromkeys(sub_range.terms, (0.0, 1e-5))
+    form = Form(coefficients, lambda c: {"model": "its90", **c}, range_c)
+    curve(
+        form.definition(np.array([start for start, _ in coefficients.values()]))
+    )  # do they overlap?
+    return form
+
+
+def cvd_approximation(nominal: Curve, exact: Curve) -> dict[str, Any]:
+    """The Callendar–Van Dusen curve nearest to an ITS-90 one, for readouts that know no other."""
+    t = np.linspace(max(exact.range_c[0], 0), exact.range_c[1] - BEYOND_POINTS_C, 33)
+    form = form_for("cvd", nominal, t.tolist())
+    return form.definition(form.fitted(t, exact.signal(t)).parameters)

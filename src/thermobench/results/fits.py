@@ -1,0 +1,70 @@
+"""A sensor's own curve, fitted to its valid points."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from thermobench.inputs.job import FitEntry
+from thermobench.inputs.probes import Sensor
+from thermobench.metrology.budget import COVERAGE_FACTOR, combined
+from thermobench.metrology.certificates import curve
+from thermobench.metrology.curves import Array
+from thermobench.metrology.individual import Form, cvd_approximation, form_for
+from thermobench.results.budgets import is_own_to_the_point
+from thermobench.results.points import Measurement
+
+_PAIRS = 21
+
+
+def form_of(entry: FitEntry, sensor: Sensor, setpoints: Sequence[float]) -> Form:
+    return form_for(entry.model, sensor.curve, setpoints, entry.sub_ranges, entry.degree)
+
+
+class FittedCurve:
+    """Raises ValueError where the points are too few, or are not those of such a sensor."""
+
+    def __init__(
+        self, entry: FitEntry, sensor: Sensor, measurements: Sequence[Measurement]
+    ) -> None:
+        self._sensor, self._measurements = sensor, measurements
+        form = form_of(entry, sensor, [each.figures["setpoint_c"] for each in measurements])
+        self._t = np.array([each.figures["reference_c"] for each in measurements])
+        form = form.for_points(self._t, sensor.curve)
+        own_c = [combined(filter(is_own_to_the_point, each.terms)) for each in measurements]
+        shared_c: dict[str, Array] = {}
+        for index, each in enumerate(measurements):
+            for term in each.terms:
+                if not is_own_to_the_point(term):
+                    shared_c.setdefault(term.name, np.zeros(len(own_c)))[index] += (
+                        term.contribution_c
+                    )
+        slopes, signals = (
+            sensor.curve.slope(self._t),
+            np.array([each.signal for each in measurements]),
+        )
+        self._fit = form.fitted(
+            self._t, signals, slopes * own_c, slopes * np.array([*shared_c.values()])
+        )
+        self.definition = form.definition(self._fit.parameters)
+        self.curve = curve(self.definition)
+
+    def expanded_uncertainty_c(self, t: Array) -> Array:
+        return COVERAGE_FACTOR * self._fit.standard_uncertainty(t) / self.curve.slope(t)
+
+    def figures(self) -> dict[str, Any]:
+        residuals_c = self._fit.residuals / self.curve.slope(self._t)
+        t = np.linspace(*self.curve.range_c, _PAIRS).round(2)
+        figures = {
+            "element": self._sensor.row.element,
+            "curve": self.definition,
+            "range_c": self.definition["range_c"],
+            "expanded_uncertainty_c": np.column_stack([t, self.expanded_uncertainty_c(t)]).tolist(),
+            "residuals": [
+                {"point": each.figures["point"], "residual_c": residual_c}
+                for each, residual_c in zip(self._measurements, residuals_c.tolist(), strict=True)
+            ],
+        }
+        if "a10" in self.definition and "a4" not in self.definition:
+            figures["cvd_approximation"] = cvd_approximation(self._sensor.curve, self.curve)
+        return figures
