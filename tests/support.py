@@ -17,6 +17,7 @@ import thermobench
 from thermobench.cli import app
 from thermobench.journal import Journal
 from thermobench.runs.conduct import Audience, Rehearsal, start_run
+from thermobench.runs.evaluation import evaluate_readings
 
 EXAMPLES = Path(__file__).parent / "examples"
 SHARED = Path(__file__).parents[2] / "shared"
@@ -65,6 +66,13 @@ def sensor(result, serial):
 
 def reasons(result, serial):
     return {reason["code"] for reason in sensor(result, serial)["reasons"]}
+
+
+class NoPapers(Audience):
+    """Most tests have no use for the documents, which take longer than a short run does."""
+
+    def finish(self, folder):
+        pass
 
 
 @dataclass(frozen=True)
@@ -151,7 +159,9 @@ class Case:
         return thermobench.check(self.write())
 
     def evaluate(self):
-        return thermobench.evaluate(self.write(), self.folder / "readings.csv", out=self.new_out())
+        return evaluate_readings(
+            self.write(), self.folder / "readings.csv", self.new_out(), NoPapers()
+        )
 
     def simulate(self, tamper=lambda simulation: None, seed=None):
         """Afterwards, `self.world` is the hidden truth."""
@@ -164,7 +174,7 @@ class Case:
         rehearsal = Tampered(
             Rehearsal.of(self.folder / "scenario.toml", None).scenario, seed, watch
         )
-        return start_run(job, None, self.new_out(), rehearsal, Audience())
+        return start_run(job, None, self.new_out(), rehearsal, NoPapers())
 
     def records(self, *kinds):
         with Journal(self.out) as journal:

@@ -144,6 +144,8 @@ class Server:
         bench |= {"simulated": True, "clock_speed": self._world.clock.speed}
         if plan.bench.notify_file:
             bench["notify_file"] = plan.bench.notify_file
+        for key in {"logo", "templates"} & bench.get("laboratory", {}).keys():
+            del bench["laboratory"][key]  # they lie beside the real bench file
         for name, entry in plan.bench.instruments.items():
             table = bench[plan.bench.role(name)]
             if name in self.ends:

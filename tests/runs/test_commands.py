@@ -67,7 +67,9 @@ def test_the_result_is_the_same_wherever_it_is_read(night):
         == json.loads(cli("export", "r", "json").stdout)
     )
     assert printed == thermobench.run(night.write(), simulate=True)
-    assert {"journal.sqlite", "result.json"} == {path.name for path in folder.iterdir()}
+    assert {"journal.sqlite", "result.json"} == {
+        p.name for p in folder.iterdir() if p.suffix != ".pdf"
+    }
 
 
 def test_users_text_stays_text(night):

@@ -8,6 +8,7 @@ from typing import Annotated, Literal
 import typer
 
 from thermobench.cli.exits import reporting
+from thermobench.wording import Language
 
 app = typer.Typer(
     help="A controller for a temperature calibration bench. Try `thermobench demo`.",
@@ -76,13 +77,17 @@ def demo(out: Out = None, example: Example = DEFAULT_EXAMPLE) -> None:
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR")],
     example: Example = DEFAULT_EXAMPLE,
+    xlsx: Annotated[
+        bool,
+        typer.Option("--xlsx", help="Write the sensor list for Excel, with drop-down choices."),
+    ] = False,
 ) -> None:
     """Write commented files to start from."""
     from thermobench.examples import copy_example
     from thermobench.wording import info
 
     with reporting():
-        names = ", ".join(copy_example(example, folder))
+        names = ", ".join(copy_example(example, folder, xlsx=xlsx))
         print(info("initialised", names=names, job=str(folder / "job.toml")).message)
 
 
@@ -153,17 +158,62 @@ def evaluate(
 def export(
     folder: Run,
     form: Annotated[
-        Literal["json", "readings"], typer.Argument(metavar="FORMAT", help="json or readings.")
+        Literal["json", "readings", "xlsx", "dcc", "arshin"],
+        typer.Argument(metavar="FORMAT", help="json, readings, xlsx, dcc or arshin."),
     ],
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="By default, standard output.")
     ] = None,
+    serial: Annotated[str | None, typer.Option(help="One sensor only, for dcc and arshin.")] = None,
 ) -> None:
-    """Write a run's result, or its single readings."""
+    """Write a run in another format."""
     from thermobench.runs.exports import export_run
 
     with reporting():
-        export_run(folder, form, out)
+        export_run(folder, form, out, serial)
+
+
+@app.command()
+def report(
+    folder: Run,
+    language: Annotated[Language | None, typer.Option(help="By default, the job's.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="By default, the run's folder.")
+    ] = None,
+) -> None:
+    """Make a run's PDF documents again, from its journal."""
+    from thermobench.cli.terminal import Terminal
+    from thermobench.runs.papers import report
+
+    with reporting(), Terminal() as terminal:
+        raise typer.Exit(terminal.tell_all(report(folder, language, out)))
+
+
+@app.command()
+def register(
+    folder: Run,
+    serial: Annotated[str, typer.Argument(metavar="SERIAL")],
+    number: Annotated[str, typer.Argument(metavar="NUMBER", help="Of its record in the registry.")],
+) -> None:
+    """Add a sensor's registry number to a run, and to its papers."""
+    from thermobench.cli.terminal import Terminal
+    from thermobench.runs.papers import register
+
+    with reporting(), Terminal() as terminal:
+        raise typer.Exit(terminal.tell_all(register(folder, serial, number)))
+
+
+@app.command()
+def history(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of runs.")],
+    serial: Annotated[str | None, typer.Argument(metavar="[SERIAL]")] = None,
+    as_json: Json = False,
+) -> None:
+    """List the runs in a folder, or one sensor's drift across them."""
+    from thermobench.cli.history import show_history
+
+    with reporting(as_json):
+        show_history(folder, serial, as_json)
 
 
 @app.command()

@@ -28,6 +28,7 @@ from thermobench.results.record import start_of
 from thermobench.results.result import Result, exit_status, finding
 from thermobench.runs.conduct import Audience
 from thermobench.runs.keyboard import Keyboard
+from thermobench.runs.papers import report_if_possible
 from thermobench.wording import Notice, info
 
 _STYLES = {"error": "bold red", "warning": "yellow", "info": "dim"}
@@ -70,6 +71,7 @@ class Terminal(Audience):
         self._live: Live | None = None
         self._folder: Path | None = None
         self._points = 0
+        self._papers: list[Notice] = []
         self._told_at: dict[object, float] = {}
         self._shown: set[str] = set()
 
@@ -101,11 +103,17 @@ class Terminal(Audience):
                 line.append(f" [{each['code']}{waived}]", "dim")
             self._print(console, line)
 
-    def tell(self, notice: Notice) -> None:
+    def tell(self, notice: Notice, console: Console | None = None) -> None:
         if notice.severity == "info":
-            self._print(self._out, notice.message)
+            self._print(console or self._out, notice.message)
         else:
-            self._findings(self._out, [finding(notice)])
+            self._findings(console or self._out, [finding(notice)])
+
+    def tell_all(self, notices: list[Notice]) -> int:
+        """Give the exit status: as for a run that stopped early, if anything was left undone."""
+        for notice in notices:
+            self.tell(notice)
+        return 3 if any(notice.severity == "error" for notice in notices) else 0
 
     def list_drivers(self) -> None:
         self._print(self._out, drivers_table())
@@ -128,6 +136,10 @@ class Terminal(Audience):
             self._findings(self._err, (finding(each, plan) for each in findings))
             self._shown = {each.message for each in findings} if sys.stdout.isatty() else set()
         journal.listeners.append(self._hear)
+
+    def finish(self, folder: Path) -> None:
+        self._end_live()
+        self._papers = report_if_possible(folder)
 
     def _is_due(self, what: object, record: Record) -> bool:
         if is_due := record.elapsed_s - self._told_at.get(what, -_QUIET_S) >= _QUIET_S:
@@ -196,6 +208,8 @@ class Terminal(Audience):
                 self._out, (f for f in result["findings"] if f["message"] not in self._shown)
             )
             self._print(self._out, Text(summary(result), "bold"))
+        for notice in self._papers:
+            self.tell(notice, self._err)
         if self._folder:
             code = "saved" if result["status"] == "complete" else "saved-resumable"
             self._print(self._err, info(code, folder=str(self._folder)).message)

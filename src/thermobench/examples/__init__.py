@@ -17,7 +17,7 @@ def folder_of(name: str) -> Path:
     return Path(__file__).parent / name
 
 
-def copy_example(name: str, folder: Path) -> list[str]:
+def copy_example(name: str, folder: Path, *, xlsx: bool = False) -> list[str]:
     files = sorted(path for path in folder_of(name).iterdir() if path.is_file())
     refuse_errors(
         error("would-overwrite", str(folder / f.name)) for f in files if (folder / f.name).exists()

@@ -9,10 +9,26 @@ from thermobench.inputs.equipment import Equipment, Instrument, InsulationTester
 from thermobench.inputs.model import Format, Limit, Model, Positive, Text
 from thermobench.inputs.readout import Readout
 from thermobench.inputs.source import Source
+from thermobench.wording import Language
+
+
+class Signatory(Model):
+    name: Text
+    role: Text = ""
 
 
 class Laboratory(Model):
     name: Text = ""
+    address: Text = ""
+    country: Annotated[str, Field(pattern="^([A-Z]{2})?$")] = ""
+    accreditation: Text = ""
+    #: The code of its verification mark, as the federal registry has it.
+    mark_code: Text = ""
+    language: Language = "en"
+    signatories: list[Signatory] = Field(default_factory=list)
+    #: An image, and a folder of templates that replace ours. The journal keeps a copy of each.
+    logo: Text = ""
+    templates: Text = ""
 
 
 def _no_address(name: str) -> str:

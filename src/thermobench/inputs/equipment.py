@@ -29,6 +29,9 @@ class SerialSettings(Model):
 class Equipment(Model):
     model: Text = ""
     serial_number: Text = ""
+    #: In the federal registry: the number of its approved type, and its own number as a standard.
+    type_number: Text = ""
+    standard_number: Text = ""
     certificate: Certificate | None = None
 
 

@@ -6,9 +6,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from thermobench.inputs.model import Format, Limit, Model, Number, Positive, Text, Whole
+from thermobench.inputs.model import Format, Limit, Model, Months, Number, Positive, Text, Whole
 from thermobench.metrology.decision import Rule
 from thermobench.metrology.tolerances import Standard
+from thermobench.wording import Language
 
 #: Junctions further than this from 0 °C are not in ice.
 ICE_WITHIN_C = 1.0
@@ -85,6 +86,12 @@ class JobFile(Model):
     sensor: list[Any] = Field(default_factory=list, exclude=True)
     operator: Text = ""
     customer: Text = ""
+    customer_address: Text = ""
+    #: Of the protocol.
+    number: Text = ""
+    language: Language | None = None
+    #: Between verifications, for sensors that do not give their own.
+    interval_months: Months | None = None
     #: The day on which readings given to `evaluate` were taken.
     date: datetime.date | None = None
     reference: Text = ""

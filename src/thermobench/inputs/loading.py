@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from thermobench.inputs.bench import BenchFile
+from thermobench.inputs.bench import BenchFile, Laboratory
 from thermobench.inputs.files import File
 from thermobench.inputs.job import JobFile
 from thermobench.inputs.marking import read_marking
@@ -36,6 +36,16 @@ def _bench(path: Path, file: File, problems: list[Notice]) -> BenchFile | None:
     if isinstance(name := given.get("notify_file"), str) and name and "://" not in name:
         given["notify_file"] = str(beside(path, name).absolute())
     return validated(BenchFile, given, path.name, problems)
+
+
+def _stationery(bench_path: Path, laboratory: Laboratory) -> Iterator[tuple[str, File]]:
+    if laboratory.logo:
+        yield "logo", File.read(beside(bench_path, laboratory.logo))
+    if laboratory.templates:
+        folder = beside(bench_path, laboratory.templates)
+        if not (templates := sorted(folder.glob("*.typ"))):
+            raise Refused([error("unreadable-file", str(folder), cause="it holds no .typ files")])
+        yield from ((f"template/{path.name}", File.read(path)) for path in templates)
 
 
 def load_bench(path: Path) -> BenchFile:
@@ -71,6 +81,9 @@ def load_plan(
         with collecting(findings):
             files["bench"] = File.read(bench_path)
             bench = _bench(bench_path, files["bench"], findings)
+
+            if bench:
+                files |= _stationery(bench_path, bench.laboratory)
 
     before = len(findings)
     listed = dict(_inline_rows(given.get("sensor"), job_path.name, findings))

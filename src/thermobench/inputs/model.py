@@ -40,7 +40,7 @@ def _ordered(ends: Range) -> Range:
     return ends
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     if stray := re.search(r"[\x00-\x1f\x7f-\x9f]", text):
         raise ValueError(f"holds the control character {stray[0]!r}; remove it")
     return text
@@ -56,8 +56,9 @@ Number: TypeAlias = Annotated[float, Field(strict=True)]
 Positive: TypeAlias = Annotated[Number, Field(gt=0)]
 Limit: TypeAlias = Annotated[Number, Field(ge=0)]
 Whole: TypeAlias = Annotated[int, Field(strict=True, ge=0)]
+Months: TypeAlias = Annotated[Whole, Field(ge=1, le=600)]
 Ends: TypeAlias = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
-Text: TypeAlias = Annotated[str, Field(max_length=500), AfterValidator(_printable)]
+Text: TypeAlias = Annotated[str, Field(max_length=500), AfterValidator(printable)]
 Format: TypeAlias = Annotated[Literal[1], BeforeValidator(_known_format)]
 
 

@@ -8,7 +8,17 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from thermobench.inputs.files import File
 from thermobench.inputs.marking import read_marking
-from thermobench.inputs.model import Limit, Model, Number, Positive, Text, Whole, closest, keys_of
+from thermobench.inputs.model import (
+    Limit,
+    Model,
+    Months,
+    Number,
+    Positive,
+    Text,
+    Whole,
+    closest,
+    keys_of,
+)
 from thermobench.inputs.tables import Table, heading, read_table
 from thermobench.metrology.curves import Curve, Range
 from thermobench.metrology.names import nominal_curve, plain
@@ -48,6 +58,12 @@ class SensorRow(Model):
     #: Stands for model, curve, class, wires and range.
     marking: Text = ""
     model: Text = ""
+    manufacturer: Text = ""
+    manufacture_year: Annotated[Whole, Field(ge=1900, le=2200)] | None = None
+    #: Of its approved type, in the federal registry.
+    type_number: Text = ""
+    sticker_number: Text = ""
+    interval_months: Months | None = None
     curve_name: Annotated[Text, AfterValidator(_curve_name)] = Field(alias="curve")
     class_name: Annotated[Text, _Numbered] = Field("", alias="class")
     construction: Annotated[Construction, _LowerCase] | None = None
@@ -113,7 +129,15 @@ class SensorRow(Model):
 
 
 _COLUMNS = keys_of(SensorRow)
-_WHOLE = ("element", "wires", "channel", "lead_channel", "load")
+_WHOLE = (
+    "element",
+    "wires",
+    "channel",
+    "lead_channel",
+    "load",
+    "manufacture_year",
+    "interval_months",
+)
 _UNITS = ("c", "ma", "ohm", "mm", "megohm")
 
 

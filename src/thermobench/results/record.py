@@ -1,8 +1,10 @@
 """What a journal says about its run, before any of it is judged."""
 
+import base64
 from collections import defaultdict
 from typing import Any
 
+from thermobench.inputs.files import File
 from thermobench.inputs.plan import Plan
 from thermobench.journal import Journal, Record
 from thermobench.wording import Refused, error
@@ -34,3 +36,9 @@ def ending_of(journal: Journal) -> Record | None:
     """The record of the run's end, unless it has none or was resumed after it."""
     end, resumed = journal.last("end"), journal.last("resume")
     return end if end and not (resumed and resumed.seq > end.seq) else None
+
+
+def stored_files(journal: Journal) -> dict[str, File]:
+    """The input files as they were, by role: `job`, `bench`, `logo`, `template/NAME` and so on."""
+    entries = start_of(journal).data["files"].items()
+    return {role: File(each["name"], base64.b64decode(each["base64"])) for role, each in entries}

@@ -10,6 +10,11 @@ from thermobench.results.verdicts import Judge, described
 from thermobench.wording import Notice, error, info, warning
 
 FORMAT = 1
+#: Warnings that cast no doubt on a result that was reached. Any other withholds certificates.
+_HARMLESS_TO_RESULTS = (
+    "cutout-far-above", "parks-hot", "may-never-settle", "range-narrower", "set-aside",
+    "point-unsettled", "point-off-target", "point-in-bad-room", "uncertainty-above-half",
+)  # fmt: skip
 Result: TypeAlias = dict[str, Any]
 
 
@@ -17,6 +22,8 @@ def finding(notice: Notice, plan: Plan | None = None) -> dict[str, Any]:
     entry = {"severity": notice.severity, **described(notice), "where": notice.where}
     if plan and notice.severity == "warning" and notice.code in plan.job.waive:
         entry["waived"] = plan.job.waive[notice.code]
+    elif plan and plan.rules.verifies and notice.severity == "warning":
+        entry["blocks_certificates"] = notice.code not in _HARMLESS_TO_RESULTS
     return entry
 
 

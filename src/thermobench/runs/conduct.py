@@ -1,5 +1,6 @@
 """A run from end to end: refuse or begin, take the instruments, run the script, park, report."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -19,13 +20,12 @@ from thermobench.checks.job import certificate_problems
 from thermobench.inputs.files import File
 from thermobench.inputs.plan import Plan
 from thermobench.journal import Journal, JournalError, Recorder, refuse_used_folder
-from thermobench.results.record import ending_of, plan_of, start_of
+from thermobench.results.record import ending_of, plan_of, start_of, stored_files
 from thermobench.results.result import Result
 from thermobench.runs.folder import (
     first_record,
     new_folder,
     refuse_altered,
-    stored_file,
     write_result,
 )
 from thermobench.runs.guard import guarding
@@ -33,6 +33,7 @@ from thermobench.runs.host import keeping_awake, stopping_on_signals
 from thermobench.runs.keyboard import Keyboard
 from thermobench.runs.locks import claim, keys_of
 from thermobench.runs.notify import Notifier
+from thermobench.runs.papers import report_if_possible
 from thermobench.wire.clock import Clock, RealClock, VirtualClock
 from thermobench.wire.roles import Driver
 from thermobench.wire.transports import Transport, Wire
@@ -77,6 +78,12 @@ class Audience:
 
     def begin(self, plan: Plan, findings: list[Notice], journal: Recorder) -> None:
         pass
+
+    def finish(self, folder: Path) -> None:
+        """Once the result is safe on disk, and the bench is parked."""
+        for problem in report_if_possible(folder):
+            if problem.severity == "error":
+                warnings.warn(problem.message, stacklevel=2)
 
     def operator(self) -> Operator:
         return Keyboard()
@@ -150,18 +157,24 @@ def start_run(
         journal = Recorder.create(folder, setting.clock, start, durable=not start["simulated"])
         held.enter_context(journal)
         audience.begin(plan, findings, journal)
-        return _conduct(plan, checked.procedure, instruments, journal, setting, notifier)
+        result = _conduct(plan, checked.procedure, instruments, journal, setting, notifier)
+    audience.finish(folder)
+    return result
 
 
 def resume_run(folder: Path, audience: Audience) -> Result:
+    result = _carry_on(folder, audience)
+    audience.finish(folder)
+    return result
+
+
+def _carry_on(folder: Path, audience: Audience) -> Result:
     with Journal(folder) as earlier:
         refuse_altered(earlier)
         folder, plan, start = earlier.folder, plan_of(earlier), start_of(earlier).data
-        own_procedure = stored_file(earlier, "procedure")
+        files = stored_files(earlier)
         rehearsed = start.get("rehearsal")
-        rehearsal = (
-            Rehearsal(stored_file(earlier, "scenario"), rehearsed["seed"]) if rehearsed else None
-        )
+        rehearsal = Rehearsal(files.get("scenario"), rehearsed["seed"]) if rehearsed else None
     with ExitStack() as held:
         held.enter_context(claim(_keys(plan, folder, is_virtual=True)))
         with Journal(folder) as earlier:  # again, now that nobody else can be writing it
@@ -174,7 +187,7 @@ def resume_run(folder: Path, audience: Audience) -> Result:
         findings = list(certificate_problems(plan, RealClock().calendar().date()))
         drivers = make_drivers(plan, findings)
         refuse_errors(findings)
-        procedure = find_procedure(plan.job.procedure, own_procedure)
+        procedure = find_procedure(plan.job.procedure, files.get("procedure"))
         operator = Nobody() if start["unattended"] else audience.operator()
         setting = _Setting.of(plan, rehearsal, operator, last.elapsed_s)
         instruments = setting.instruments(plan, drivers)

@@ -12,19 +12,12 @@ from thermobench.journal import Recorder
 from thermobench.results.result import Result
 from thermobench.runs.conduct import Audience
 from thermobench.runs.folder import first_record, new_folder, write_result
-from thermobench.wire.clock import RealClock
+from thermobench.wire.clock import StoppedClock
 from thermobench.wording import error, refuse_errors
 
 
-class _Untimed(RealClock):
-    """A file of readings does not say when each was taken."""
-
-    def now(self) -> float:
-        return 0.0
-
-
 def evaluate_readings(job: Path, readings: Path, out: Path | None, audience: Audience) -> Result:
-    clock = _Untimed()
+    clock = StoppedClock()  # a file of readings does not say when each was taken
     checked = check_job(job, None, clock.calendar().date(), with_instruments=False)
     plan, findings = checked.plan, list(checked.findings)
     if plan.rules.verifies:
@@ -41,7 +34,9 @@ def evaluate_readings(job: Path, readings: Path, out: Path | None, audience: Aud
             for (point, load), rows in passes.items():
                 _record_point(plan, point, load, rows, journal)
             journal.append("end", **Ending().stored())
-        return write_result(journal)
+        result = write_result(journal)
+    audience.finish(journal.folder)
+    return result
 
 
 def _record_preliminaries(plan: Plan, journal: Recorder) -> None:

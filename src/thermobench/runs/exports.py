@@ -17,7 +17,7 @@ _WRITERS: dict[str, Callable[[Journal, TextIO], object]] = {
 }
 
 
-def export_run(folder: Path, form: str, out: Path | None) -> None:
+def export_run(folder: Path, form: str, out: Path | None, serial: str | None = None) -> None:
     write = _WRITERS[form]
     with Journal(folder) as journal:
         refuse_altered(journal)

@@ -45,11 +45,6 @@ def first_record(
     }
 
 
-def stored_file(journal: Journal, role: str) -> File | None:
-    entry = start_of(journal).data["files"].get(role)
-    return File(entry["name"], base64.b64decode(entry["base64"])) if entry else None
-
-
 def as_json(result: Result) -> str:
     return json.dumps(result, ensure_ascii=False, indent=1, allow_nan=False) + "\n"
 

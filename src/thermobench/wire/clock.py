@@ -57,6 +57,13 @@ class RealClock(Clock):
         return datetime.now().astimezone()
 
 
+class StoppedClock(RealClock):
+    """For records that take no bench time."""
+
+    def now(self) -> float:
+        return 0.0
+
+
 class VirtualClock(Clock):
     """Moves only when slept on. It starts at five o'clock today, so one seed gives one result."""
 

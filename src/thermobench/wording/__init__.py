@@ -11,6 +11,7 @@ from functools import cache
 from importlib.resources import files
 from typing import Any, Literal, TypeAlias
 
+Language: TypeAlias = Literal["en", "ru", "zh"]
 Severity: TypeAlias = Literal["error", "warning", "info"]
 
 
@@ -25,10 +26,13 @@ class Notice:
 
     @property
     def message(self) -> str:
+        return self.words("en")
+
+    def words(self, language: Language) -> str:
         """A code that the catalogue lacks, a laboratory's own, brings its words as `text`."""
-        template = catalogue().get(self.code)
+        template = catalogue(language).get(self.code) or catalogue("en").get(self.code)
         figures = {
-            name: Notice(**figure).message if isinstance(figure, dict) else figure
+            name: Notice(**figure).words(language) if isinstance(figure, dict) else figure
             for name, figure in self.figures.items()
         }
         words = template.format(**figures) if template else str(figures.get("text", self.code))
@@ -69,6 +73,11 @@ def refuse_errors(findings: Iterable[Notice]) -> list[Notice]:
 
 
 @cache
-def catalogue(language: str = "en") -> dict[str, str]:
-    sections = tomllib.loads((files(__name__) / f"{language}.toml").read_text(encoding="utf-8"))
-    return {code: words for section in sections.values() for code, words in section.items()}
+def catalogue(language: Language) -> dict[str, str]:
+    """From all the files in the language's folder."""
+    return {
+        code: words
+        for file in (files(__name__) / language).iterdir()
+        for section in tomllib.loads(file.read_text(encoding="utf-8")).values()
+        for code, words in section.items()
+    }
