@@ -36,6 +36,7 @@ ENTRIES = {
             "read": {"ask": "R?", "reply": "{channel}: {value}"},
             "overload": ["{channel}: OPEN"],
             "current_ma": 0.2,
+            "cancels_emf": True,
         }
     },
     "hart-1590": {"options": {"channels": [1, 2, 3], "sample_s": 2}},

@@ -3,9 +3,12 @@
 import csv
 import io
 import json
+import shutil
+import sqlite3
 import subprocess
 import sys
 import tomllib
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -182,3 +185,16 @@ class Case:
 
     def exported_readings(self):
         return list(csv.DictReader(io.StringIO(cli("export", self.out, "readings").stdout)))
+
+
+def sql(folder, statement):
+    with closing(sqlite3.connect(folder / "journal.sqlite")) as db, db:
+        db.executescript(statement)
+
+
+def cut_short(whole, copy, records):
+    """The folder as a power cut after that many records would have left it."""
+    copy.mkdir()
+    shutil.copy(whole / "journal.sqlite", copy)
+    sql(copy, f"DELETE FROM record WHERE seq > {records}")
+    return copy

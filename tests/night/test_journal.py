@@ -2,32 +2,17 @@
 
 import json
 import shutil
-import sqlite3
-from contextlib import closing
 from pathlib import Path
 
 import pytest
 from pytest import approx
 
 import thermobench
-from support import Case, cli, codes, read_json, verdicts
+from support import Case, cli, codes, cut_short, read_json, sql, verdicts
 from thermobench.journal import FORMAT, Journal, Recorder
 from thermobench.results.result import exit_status
 
 KEPT = Path(__file__).parent / "journals"
-
-
-def sql(folder, statement):
-    with closing(sqlite3.connect(folder / "journal.sqlite")) as db, db:
-        db.executescript(statement)
-
-
-def cut_short(whole, copy, records):
-    """The folder as a power cut after that many records would have left it."""
-    copy.mkdir()
-    shutil.copy(whole / "journal.sqlite", copy)
-    sql(copy, f"DELETE FROM record WHERE seq > {records}")
-    return copy
 
 
 @pytest.fixture(scope="module")

@@ -19,7 +19,7 @@ Result: TypeAlias = dict[str, Any]
 
 
 def finding(notice: Notice, plan: Plan | None = None) -> dict[str, Any]:
-    entry = {"severity": notice.severity, **described(notice), "where": notice.where}
+    entry = {"severity": notice.severity, **described(notice)}
     if plan and notice.severity == "warning" and notice.code in plan.job.waive:
         entry["waived"] = plan.job.waive[notice.code]
     elif plan and plan.rules.verifies and notice.severity == "warning":

@@ -22,7 +22,8 @@ _WORST_FIRST: tuple[Verdict, ...] = ("fail", "incomplete", "not-rejected", "pass
 
 
 def described(notice: Notice) -> dict[str, Any]:
-    return {"code": notice.code, "message": notice.message, "figures": dict(notice.figures)}
+    data = {"figures": dict(notice.figures), "where": notice.where}
+    return {"code": notice.code, "message": notice.message, **data}
 
 
 def describe_sensor(sensor: Sensor) -> dict[str, Any]:

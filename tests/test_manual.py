@@ -1,0 +1,117 @@
+"""The manual's commands and examples work as they are printed."""
+
+import json
+import os
+import re
+import shlex
+import tomllib
+from pathlib import Path
+
+import pytest
+
+import thermobench
+from support import cli, cut_short, process, verdicts
+from thermobench import driver, plugins, procedure
+from thermobench.inputs.bench import BenchFile
+from thermobench.inputs.equipment import Reference
+from thermobench.inputs.job import JobFile
+from thermobench.inputs.model import keys_of
+from thermobench.inputs.readout import ResistanceAccuracy
+from thermobench.inputs.sensors import SensorRow
+from thermobench.inputs.source import Source
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
+
+
+def text(page):
+    return PAGES[page].read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")])
+def test_the_commands(page):
+    for line in re.findall(r"\$ thermobench (.*)", "".join(blocks(page, "console"))):
+        ran = cli(*shlex.split(line))
+        assert ran.exit_code in ((0, 1) if line.startswith("run") else (0,)), ran.output
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_the_links(page):
+    for target, heading in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text(page)):
+        path = PAGES[page].parent / (target or page)
+        assert path.exists(), target
+        if heading:
+            titles = re.findall(r"^#+ (.*)", text(path.name), re.MULTILINE)
+            assert heading in [
+                re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in titles
+            ]
+
+
+def test_every_key_driver_and_public_name_is_in_the_manual():
+    manual = "".join(map(text, PAGES))
+    models = (BenchFile, Source, Reference, ResistanceAccuracy, JobFile, SensorRow)
+    names = [key for model in models for key in keys_of(model)]
+    names += [*plugins.installed("drivers"), *plugins.installed("procedures")]
+    assert [name for name in names if not re.search(rf"[`\[\".]{re.escape(name)}\b", manual)] == []
+    public = [*thermobench.__all__, *driver.__all__, *procedure.__all__]
+    assert [name for name in public if f"`{name}" not in text("api.md")] == []
+
+
+def test_ci_runs_the_readmes_test_command():
+    assert blocks("README.md", "sh")[1].splitlines()[0] in (ROOT / ".ci/run").read_text(
+        encoding="utf-8"
+    )
+
+
+def test_the_python_example(capsys):
+    cli("init", "mybench")
+    exec(blocks("api.md", "python")[0], {})
+    assert "1041 pass" in capsys.readouterr().out
+
+
+def test_the_described_instruments(night):
+    described = tomllib.loads(blocks("instruments.md", "toml")[0])
+    for role, name in (("source", "bath"), ("readout", "bridge")):
+        night.bench[role][name] |= {"driver": "text", **described[role][name]}
+    night.short("0001").rows[0]["channel"] = 2
+    assert verdicts(night.simulate()) == {"0001": "pass"}
+
+
+def test_a_laboratorys_own_driver(night, tmp_path):
+    (tmp_path / "mylab_bath.py").write_text(blocks("own-driver.md", "python")[0], encoding="utf-8")
+    groups = tomllib.loads(blocks("own-driver.md", "toml")[0])["project"]["entry-points"]
+    (installed := tmp_path / "mylab-1.0.dist-info").mkdir()
+    (installed / "METADATA").write_text("Name: mylab\nVersion: 1.0\n", encoding="utf-8")
+    entries = "".join(
+        f"[{group}]\nmy-bath = {names['my-bath']}\n" for group, names in groups.items()
+    )
+    (installed / "entry_points.txt").write_text(entries, encoding="utf-8")
+    night.short().bench["source"]["bath"]["driver"] = "my-bath"
+    ran = process(
+        "run", night.write(), "--simulate", "--json", env=os.environ | {"PYTHONPATH": str(tmp_path)}
+    )
+    assert set(verdicts(json.loads(ran.stdout)).values()) == {"pass"}
+
+
+def test_a_laboratorys_own_procedure_and_its_resumption(night, tmp_path):
+    def second_seal_is_broken(simulation):
+        operator, act = simulation.operator, simulation.operator._act
+        operator._act = lambda: "n" if "0006" in operator._question.notice.message else act()
+
+    night.short().job["procedure"] = "annealed.py"
+    script = night.write().with_name("annealed.py")
+    script.write_text(blocks("own-procedure.md", "python")[0], encoding="utf-8")
+    assert verdicts(night.simulate(second_seal_is_broken)) == {"0001": "pass", "0006": "fail"}
+    held = next(record for record in night.records("step") if record.data["name"] == "hold")
+    assert held.elapsed_s > 600 + 300
+
+    script.write_text("PROCEDURE = 1 / 0", encoding="utf-8")
+    assert "annealed.py, line 1: ZeroDivisionError" in night.check()["findings"][0]["message"]
+    resumed = thermobench.resume(cut_short(night.out, tmp_path / "cut", held.seq + 20))
+    assert [each["message"] for each in resumed["sensors"][1]["reasons"]] == ["its seal is broken"]
+    assert verdicts(resumed) == {"0001": "pass", "0006": "fail"}
+    assert resumed["duration_s"] < held.elapsed_s + 1200  # it was not held again
