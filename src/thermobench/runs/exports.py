@@ -1,33 +1,84 @@
 """A run in another format, made from its journal as it stands, finished or not."""
 
+import io
+import os
 import sys
-from collections.abc import Callable
 from pathlib import Path
-from typing import TextIO
 
+from thermobench.documents.arshin import arshin_batch
+from thermobench.documents.dcc import digital_certificate
+from thermobench.documents.dossier import Dossier
 from thermobench.journal import FILE_NAME, Journal
 from thermobench.results.readings import write_readings
 from thermobench.results.result import result_of
-from thermobench.runs.folder import as_json, refuse_altered
-from thermobench.wording import Refused, error
+from thermobench.runs.folder import RESULT_NAME, as_json, refuse_altered
+from thermobench.wording import Notice, Refused, error, info, warning
 
-_WRITERS: dict[str, Callable[[Journal, TextIO], object]] = {
-    "json": lambda journal, stream: stream.write(as_json(result_of(journal))),
-    "readings": write_readings,
-}
+WORKBOOK_NAME = "result.xlsx"
+_BY_SENSOR = {"dcc": digital_certificate, "arshin": arshin_batch}
 
 
 def export_run(folder: Path, form: str, out: Path | None, serial: str | None = None) -> None:
-    write = _WRITERS[form]
+    """The whole export is made before any of it is written."""
+    if serial is not None and form not in _BY_SENSOR:
+        raise Refused([error("export-whole-run", "--serial", form=form)])
     with Journal(folder) as journal:
         refuse_altered(journal)
-        if out is None:
-            write(journal, sys.stdout)
-            return
-        if out.name.startswith(FILE_NAME):
-            raise Refused([error("would-overwrite", str(out))])
-        try:
-            with out.open("w", encoding="utf-8", newline="") as stream:
-                write(journal, stream)
-        except OSError as failure:
-            raise Refused([error("cannot-write", str(out), cause=failure.strerror)]) from None
+        content, notices = _made(journal, form, serial)
+    if out is None and form == "xlsx":
+        out = journal.folder / WORKBOOK_NAME
+        notices.append(info("export-saved", path=str(out)))
+    if out is None:
+        sys.stdout.write(content.decode("utf-8"))
+    else:
+        _save(content, out, form)
+    for notice in notices:
+        label = "" if notice.severity == "info" else f"{notice.severity}: "
+        print(label + notice.message, file=sys.stderr)
+
+
+def _made(journal: Journal, form: str, serial: str | None) -> tuple[bytes, list[Notice]]:
+    if form == "json":
+        return as_json(result_of(journal)).encode("utf-8"), []
+    if form == "readings":
+        write_readings(journal, table := io.StringIO())
+        return table.getvalue().encode("utf-8"), []
+    dossier = Dossier(journal)
+    stopped = [] if dossier.result["status"] == "complete" else [warning("export-stopped")]
+    if form == "xlsx":
+        from thermobench.documents.spreadsheet import workbook  # openpyxl is slow to import
+
+        return workbook(dossier), stopped
+    content, notices = _BY_SENSOR[form](dossier, serial)
+    return content, stopped + notices
+
+
+def _save(content: bytes, out: Path, form: str) -> None:
+    try:
+        target = Path(os.path.realpath(out))
+        if _belongs_to_a_run(target, form):
+            raise Refused([error("export-reserved", str(out))])
+        if out.exists() and not out.is_file():  # a pipe or a device must not be replaced
+            out.write_bytes(content)
+        else:
+            _replace(target, content)
+    except OSError as failure:
+        cause = failure.strerror or str(failure)
+        raise Refused([error("cannot-write", str(out), cause=cause)]) from None
+
+
+def _belongs_to_a_run(path: Path, form: str) -> bool:
+    """Any run's, and in any letter case, as on Windows. A lost result may be made again."""
+    name = path.name.lower()
+    if name == RESULT_NAME and (path.parent / FILE_NAME).exists():
+        return path.exists() or form != "json"
+    return name.startswith(FILE_NAME)
+
+
+def _replace(path: Path, content: bytes) -> None:
+    draft = path.with_name(f"{path.name}.{os.getpid()}.new")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,122 @@
+"""The runs in a folder, and one sensor's drift across them."""
+
+import os
+import sqlite3
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from thermobench.documents.dossier import Dossier
+from thermobench.journal import FILE_NAME, Journal
+from thermobench.results.record import plan_of
+from thermobench.results.result import finding
+from thermobench.runs.folder import refuse_altered
+from thermobench.wording import Notice, Refused, error, warning
+
+FORMAT = 1
+Entry: TypeAlias = dict[str, Any]
+_OF_A_POINT = (
+    "point", "element", "setpoint_c", "reference_c", "deviation_c", "expanded_uncertainty_c",
+    "tolerance_c", "verdict",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, order=True)
+class _Run:
+    """Only what is shown is kept, so that hundreds of runs take little memory."""
+
+    day: date
+    started: datetime
+    folder: str
+    entry: Entry
+
+
+def history(folder: Path, serial: str | None = None) -> dict[str, Any]:
+    """The runs under a folder, oldest first; with a serial, only those that have that sensor."""
+    if not folder.is_dir():
+        raise Refused([error("history-no-folder", str(folder))])
+    skipped: list[Notice] = []
+    runs = [run.entry for run in sorted(_readable_runs(folder, serial, skipped))]
+    if serial is not None:
+        if not runs:
+            raise Refused([*skipped, error("history-no-sensor", str(folder), serial=serial)])
+        _add_changes(runs)
+    findings = [finding(notice) for notice in skipped]
+    return {"format": FORMAT, "serial": serial, "runs": runs, "findings": findings}
+
+
+def _run_folders(top: Path, skipped: list[Notice]) -> Iterator[Path]:
+    def note(failure: OSError) -> None:
+        skipped.append(warning("history-skipped", cause=str(failure)))
+
+    for folder, subfolders, names in os.walk(top, onerror=note):
+        subfolders.sort()
+        if FILE_NAME in names:
+            yield Path(folder)
+
+
+def _readable_runs(top: Path, serial: str | None, skipped: list[Notice]) -> Iterator[_Run]:
+    for folder in _run_folders(top, skipped):
+        try:
+            if run := _read(folder, serial):
+                yield run
+        except Refused as refusal:
+            skipped.append(warning("history-skipped", cause=str(refusal)))
+        except (OSError, sqlite3.Error, LookupError, TypeError, ValueError) as failure:
+            skipped.append(warning("history-skipped", cause=f"{folder}: {failure!r}"))
+
+
+def _read(folder: Path, serial: str | None) -> _Run | None:
+    """From the journal, since anyone can edit a result.json."""
+    with Journal(folder) as journal:
+        refuse_altered(journal)
+        if serial is not None and serial not in plan_of(journal).by_serial:
+            return None
+        dossier = Dossier(journal)
+        result, day = dossier.result, dossier.ended
+    entry = {
+        "date": day.isoformat(),
+        **{key: result[key] for key in ("procedure", "status", "simulated")},
+        "verdicts": dict(Counter(each["verdict"] or "not-judged" for each in result["sensors"])),
+        "folder": str(folder),
+    }
+    for sensor in result["sensors"]:
+        if sensor["serial"] == serial:
+            entry["sensor"] = _brief(sensor)
+    return _Run(day, datetime.fromisoformat(result["started"]), str(folder), entry)
+
+
+def _brief(sensor: Mapping[str, Any]) -> Entry:
+    points = [{key: point[key] for key in _OF_A_POINT} for point in sensor["points"]]
+    return {key: sensor[key] for key in ("model", "curve", "class", "verdict")} | {"points": points}
+
+
+def _add_changes(runs: Iterable[Entry]) -> None:
+    """A point that was not taken by the rules is shown, but nothing is concluded from it."""
+    latest: dict[object, tuple[Entry, Entry]] = {}
+    for run in runs:
+        for key, point in _comparable_points(run):
+            point |= {"change_c": None, "since": None}
+            if point["verdict"] == "incomplete":
+                continue
+            if key in latest:
+                earlier_run, earlier = latest[key]
+                point["change_c"] = point["deviation_c"] - earlier["deviation_c"]
+                point["since"] = earlier_run["date"]
+            latest[key] = run, point
+
+
+def _comparable_points(run: Entry) -> Iterator[tuple[object, Entry]]:
+    """Each point under a key that it shares with its like in other runs.
+
+    A serial with another curve is another sensor. A second visit to a temperature, after heating,
+    is compared with second visits.
+    """
+    visits: Counter[object] = Counter()
+    for point in run["sensor"]["points"]:
+        place = point["element"], point["setpoint_c"]
+        visits[place] += 1
+        yield (run["simulated"], run["sensor"]["curve"], place, visits[place]), point
