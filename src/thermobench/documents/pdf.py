@@ -1,10 +1,119 @@
-"""The PDF documents of a run."""
+"""The PDF documents of a run: which there are, and getting each into its file."""
 
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
 from pathlib import Path
+from typing import Any, get_args
 
-from thermobench.documents.dossier import Dossier
-from thermobench.wording import Language, Notice
+from thermobench.documents import certificates
+from thermobench.documents.blocks import Document
+from thermobench.documents.dossier import Dossier, Paper
+from thermobench.documents.filenames import file_stems
+from thermobench.documents.protocol import protocol
+from thermobench.documents.sections import Sections
+from thermobench.documents.typesetting import typesetter
+from thermobench.documents.voice import Voice
+from thermobench.results.record import stored_files
+from thermobench.wording import Language, Notice, error, info, warning
+
+_CONTENTS = {
+    "certificate": certificates.certificate,
+    "notice": certificates.notice,
+    "calibration": certificates.calibration,
+}
+
+
+@dataclass(frozen=True)
+class _Order:
+    file_name: str
+    template: str
+    content: Callable[[], Document]
 
 
 def write_documents(dossier: Dossier, folder: Path, language: Language) -> list[Notice]:
-    return []
+    """Gives what there is to tell. An error is a document that was not made; the rest still are."""
+    sections = Sections(dossier, Voice(language))
+    stems = file_stems(dossier.plan.by_serial)
+    orders = list(_orders(sections, stems))
+    failures = []
+    with typesetter(stored_files(dossier.journal), _timestamp(dossier)) as press:
+        for order in orders:
+            try:
+                data = _page_data(order.content(), sections)
+                _write_whole(folder / order.file_name, press.pdf(order.template, data))
+            except Exception as failure:
+                failures.append(error("pdf-not-made", name=order.file_name, cause=_cause(failure)))
+    count = len(orders) - len(failures)
+    written = [info("pdf-written", count=count, folder=str(folder))] if count else []
+    if folder.resolve() == dossier.journal.folder.resolve():
+        failures += _withdraw(folder, stems, {order.file_name for order in orders})
+    return [*written, *_withheld(sections), *failures]
+
+
+def _orders(sections: Sections, stems: dict[str, str]) -> Iterator[_Order]:
+    yield _Order("protocol.pdf", "protocol", partial(protocol, sections))
+    for place, sensor in enumerate(sections.result["sensors"], 1):
+        if paper := sections.dossier.paper_for(sensor):
+            content = partial(_CONTENTS[paper], sections, sensor, place)
+            yield _Order(f"{paper}-{stems[sensor['serial']]}.pdf", paper, content)
+
+
+def _page_data(document: Document, sections: Sections) -> dict[str, Any]:
+    say, laboratory = sections.say, sections.plan.bench.laboratory
+    accreditation = laboratory.accreditation and say("accredited", number=laboratory.accreditation)
+    marks = {"simulated": sections.result["simulated"], "draft": document.is_draft}
+    return {
+        "language": say.language,
+        "title": document.title,
+        "number": say("number", number=document.number),
+        "laboratory": {
+            "name": laboratory.name,
+            "address": laboratory.address,
+            "accreditation": accreditation,
+        },
+        "marks": [say(f"mark-{mark}") for mark, applies in marks.items() if applies],
+        "page": say("page", page="%1", pages="%2"),
+        "sections": document.sections,
+    }
+
+
+def _timestamp(dossier: Dossier) -> int:
+    """The journal's own time, so that one journal always gives the same bytes."""
+    last = dossier.journal.last()
+    assert last
+    return int(datetime.fromisoformat(last.time).timestamp())
+
+
+def _write_whole(path: Path, content: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_suffix(".new")
+    try:
+        draft.write_bytes(content)
+        draft.replace(path)
+    finally:
+        with suppress(OSError):
+            draft.unlink(missing_ok=True)
+
+
+def _cause(failure: Exception) -> str:
+    if isinstance(failure, PermissionError):
+        return f"{failure.strerror}; if it is open in a viewer, close it"
+    return str(failure)
+
+
+def _withdraw(folder: Path, stems: dict[str, str], due: set[str]) -> Iterator[Notice]:
+    """A run that was stopped and resumed may have left a paper that is no longer true."""
+    possible = {f"{paper}-{stem}.pdf" for paper in get_args(Paper) for stem in stems.values()}
+    for name in sorted(possible - due):
+        try:
+            (folder / name).unlink(missing_ok=True)
+        except OSError as failure:
+            yield error("pdf-not-withdrawn", name=name, cause=_cause(failure))
+
+
+def _withheld(sections: Sections) -> Iterator[Notice]:
+    if codes := sections.withheld_for:
+        yield warning("pdf-withheld", codes=", ".join(codes))

@@ -4,15 +4,21 @@ A notice is a code with its figures. It is put into words only at the edge, from
 the reader's language.
 """
 
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from importlib.resources import files
+from string import Formatter
 from typing import Any, Literal, TypeAlias
 
 Language: TypeAlias = Literal["en", "ru", "zh"]
 Severity: TypeAlias = Literal["error", "warning", "info"]
+
+DECIMAL_MARKS: Mapping[Language, str] = {"en": ".", "ru": ",", "zh": "."}
+#: The figures that are names from a file or a budget, and the prefix of their codes.
+_NAMING_FIGURES = {"key": "key-", "largest": "term-"}
 
 
 @dataclass(frozen=True)
@@ -30,17 +36,48 @@ class Notice:
 
     def words(self, language: Language) -> str:
         """A code that the catalogue lacks, a laboratory's own, brings its words as `text`."""
-        template = catalogue(language).get(self.code) or catalogue("en").get(self.code)
-        figures = {
-            name: Notice(**figure).words(language) if isinstance(figure, dict) else figure
-            for name, figure in self.figures.items()
-        }
-        words = template.format(**figures) if template else str(figures.get("text", self.code))
-        return f"{self.where}: {words}" if self.where else words
+        spoken = language if self.code in catalogue(language) else "en"
+        template = catalogue(spoken).get(self.code)
+        figures = {name: _figure(name, each, language) for name, each in self.figures.items()}
+        if template:
+            words = _Figures(spoken).format(template, **figures)
+        else:
+            words = str(figures.get("text", self.code))
+        if not self.where:
+            return words
+        return f"{_place(self.where, language)}{'：' if language == 'zh' else ': '}{words}"
 
     def stored(self) -> dict[str, Any]:
         """As the journal keeps it. `Notice(**stored)` gives it back."""
         return {**vars(self), "figures": dict(self.figures)}
+
+
+class _Figures(Formatter):
+    """Numbers take the language's decimal mark. Text, such as a serial `1.5`, is left alone."""
+
+    def __init__(self, language: Language) -> None:
+        self._mark = DECIMAL_MARKS[language]
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        text = format(value, format_spec)
+        return text.replace(".", self._mark) if isinstance(value, int | float) else text
+
+
+def _figure(name: str, figure: Any, language: Language) -> Any:
+    if isinstance(figure, dict):
+        return Notice(**figure).words(language)
+    if language != "en" and name in _NAMING_FIGURES:
+        return catalogue(language).get(f"{_NAMING_FIGURES[name]}{figure}", figure)
+    return figure
+
+
+def _place(where: str, language: Language) -> str:
+    """The names of files and keys stay as they are typed, so that the reader can find them."""
+
+    def translated(found: re.Match[str]) -> str:
+        return catalogue(language).get(f"place-{found[0]}", found[0])
+
+    return re.sub(r"(?<=, )(row|column|line|sheet)(?= )", translated, where)
 
 
 def error(code: str, where: str = "", /, **figures: Any) -> Notice:

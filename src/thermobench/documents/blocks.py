@@ -1,0 +1,80 @@
+"""What a template is given to set: plain data, in which every number is already text."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias, TypeVar
+
+Block: TypeAlias = dict[str, Any]
+Item = TypeVar("Item")
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    number: str
+    #: By name, in the order of printing.
+    sections: dict[str, list[Block]]
+    is_draft: bool = False
+
+
+def paragraph(text: str) -> Block:
+    return {"kind": "paragraph", "text": text}
+
+
+def note(text: str, *, leads: bool = False) -> Block:
+    """One that `leads` stays on the same page as what follows it."""
+    return {"kind": "note", "text": text, "leads": leads}
+
+
+def banner(text: str) -> Block:
+    """What the reader must not miss."""
+    return {"kind": "banner", "text": text}
+
+
+def bullets(items: Iterable[str]) -> Block:
+    return {"kind": "bullets", "items": list(items)}
+
+
+def fields(pairs: Iterable[tuple[str, str]]) -> Block:
+    """Labels with their values. One that has no value is left out."""
+    return {"kind": "fields", "rows": [pair for pair in pairs if pair[1]]}
+
+
+def table(
+    head: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    *,
+    text: Iterable[int] = (0,),
+    strong: Iterable[int] = (),
+    whole: bool = False,
+) -> Block:
+    """`text` are the columns of words, `strong` the rows to stress; `whole` keeps it to a page."""
+    layout = {"text": list(text), "strong": {str(row): True for row in strong}, "whole": whole}
+    return {"kind": "table", "head": head, "rows": list(rows), **layout}
+
+
+def plot(svg: str, caption: str) -> Block:
+    return {"kind": "plot", "svg": svg, "caption": caption}
+
+
+def signatures(people: Iterable[tuple[str, str]], caption: str, stamp: str, end: str) -> Block:
+    """`people` are roles with names. `end` says that the document ends here."""
+    return {
+        "kind": "signatures",
+        "rows": list(people),
+        "caption": caption,
+        "stamp": stamp,
+        "end": end,
+    }
+
+
+def section(title: str, *blocks: Block) -> list[Block]:
+    """With nothing to say, it has no heading either."""
+    return [{"kind": "heading", "text": title}, *blocks] if blocks else []
+
+
+def batches(items: Sequence[Item], most: int) -> Iterator[Sequence[Item]]:
+    """As few as will do, and of nearly one size."""
+    count = -(-len(items) // most)
+    for index in range(count):
+        yield items[index * len(items) // count : (index + 1) * len(items) // count]

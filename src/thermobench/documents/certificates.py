@@ -1,0 +1,125 @@
+"""The papers of one sensor: its certificate, its notice of unsuitability, or its calibration."""
+
+from collections.abc import Iterable
+from datetime import datetime
+
+from thermobench.documents import blocks
+from thermobench.documents.blocks import Block, Document
+from thermobench.documents.sections import Entry, Sections
+
+
+def certificate(shared: Sections, sensor: Entry, place: int) -> Document:
+    """`place` is the sensor's in the batch, counted from 1."""
+    say = shared.say
+    conclusion = [blocks.banner(_conclusion(shared, "fit"))]
+    if until := shared.dossier.valid_until(sensor["serial"]):
+        conclusion.append(blocks.fields([(say("valid-until"), say.day(until))]))
+    stamp = say("stamp-verification" if shared.work == "verification" else "stamp")
+    return _judgement(shared, sensor, place, "certificate", conclusion, stamp)
+
+
+def notice(shared: Sections, sensor: Entry, place: int) -> Document:
+    say = shared.say
+    conclusion = [
+        blocks.banner(_conclusion(shared, "unfit")),
+        *blocks.section(say("why-unfit"), blocks.bullets(map(say.retell, sensor["reasons"]))),
+    ]
+    return _judgement(shared, sensor, place, "notice", conclusion, stamp="")
+
+
+def calibration(shared: Sections, sensor: Entry, place: int) -> Document:
+    """ISO/IEC 17025 §7.8. It names no date for the next calibration: that is the customer's."""
+    say, last = shared.say, shared.dossier.journal.last()
+    assert last
+    issued = say("issued"), say.day(datetime.fromisoformat(last.time).date())
+    curves = [shared.fitted_curve(*each) for each in shared.fits(sensor)]
+    remarks = [say.retell(each) for each in (*sensor["reasons"], *shared.remarks(sensor))]
+    verdict = sensor["verdict"]
+    conformity = verdict and say(f"conformity-{verdict}", name=_classes(shared, sensor))
+    sections = {
+        "particulars": [_particulars(shared, sensor, issued)],
+        "equipment": [*shared.equipment, blocks.note(say("traceability"))],
+        "results": _results(shared, sensor),
+        "conclusion": [blocks.banner(conformity)] if conformity else [],
+        "curves": blocks.section(say("fits"), *curves),
+        "remarks": blocks.section(say("remarks"), blocks.bullets(remarks)) if remarks else [],
+        "signatures": _closing(shared, say("stamp")),
+    }
+    return Document(say("title-calibration"), f"{shared.number}/{place}", sections)
+
+
+def _judgement(
+    shared: Sections, sensor: Entry, place: int, paper: str, conclusion: list[Block], stamp: str
+) -> Document:
+    say = shared.say
+    is_legal = shared.work == "verification"
+    record = shared.dossier.registry_numbers.get(sensor["serial"], "")
+    is_draft = is_legal and not record
+    sections = {
+        "status": [blocks.paragraph(say("draft"))] if is_draft else [],
+        "particulars": [_particulars(shared, sensor, (say("registry-number"), record))],
+        "conclusion": conclusion,
+        "equipment": shared.equipment,
+        "results": _results(shared, sensor),
+        "signatures": _closing(shared, stamp),
+    }
+    number = _legal_number(shared, paper, record) if is_legal else ""
+    title = say(f"title-{paper}-{shared.work}")
+    return Document(title, number or f"{shared.number}/{place}", sections, is_draft)
+
+
+def _legal_number(shared: Sections, paper: str, record: str) -> str:
+    """A number that was entered whole is not built up a second time."""
+    mark = shared.plan.bench.laboratory.mark_code
+    if not (record and mark) or "/" in record:
+        return record
+    day = f"{shared.dossier.ended:%d-%m-%Y}"
+    return shared.say(f"number-{paper}", mark=mark, day=day, record=record)
+
+
+def _conclusion(shared: Sections, outcome: str) -> str:
+    is_legal = shared.work == "verification"
+    return shared.say(f"{outcome}-{shared.plan.job.verification if is_legal else 'inspection'}")
+
+
+def _distinct(values: Iterable[object]) -> str:
+    """The elements of one sensor mostly agree, and then it is said once."""
+    return "; ".join(dict.fromkeys(str(value) for value in values if value))
+
+
+def _classes(shared: Sections, sensor: Entry) -> str:
+    elements = shared.plan.by_serial[sensor["serial"]]
+    return _distinct(each.tolerance and each.tolerance.name for each in elements)
+
+
+def _particulars(shared: Sections, sensor: Entry, last: tuple[str, str]) -> Block:
+    say, elements = shared.say, shared.plan.by_serial[sensor["serial"]]
+    rows = [element.row for element in elements]
+    kind = say("thermocouple" if elements[0].curve.is_thermocouple else "resistance-thermometer")
+    megohm, inspection = sensor["insulation_megohm"], sensor["inspection"]
+    own = {
+        "instrument": ", ".join(filter(None, (kind, _distinct(row.model for row in rows)))),
+        "serial": sensor["serial"],
+        "type-number": _distinct(row.type_number for row in rows),
+        "manufacturer": _distinct(v for r in rows for v in (r.manufacturer, r.manufacture_year)),
+        "elements": str(len(rows)) if rows[1:] else "",
+        "curve": _distinct(each.curve.name for each in elements),
+        "class": _classes(shared, sensor),
+        "range": _distinct(map(shared.marked_range, elements)),
+        "wires": _distinct(row.wires for row in rows),
+        "immersion": _distinct(row.immersion_mm and say.plain(row.immersion_mm) for row in rows),
+        "inspection": say(f"point-{inspection}") if inspection else "",
+        "insulation": "" if megohm is None else say.plain(megohm),
+        "sticker": _distinct(row.sticker_number for row in rows),
+    }
+    labelled = ((say(label), value) for label, value in own.items())
+    return blocks.fields([*labelled, *shared.circumstances, (say("protocol"), shared.number), last])
+
+
+def _results(shared: Sections, sensor: Entry) -> list[Block]:
+    has_several = len(shared.plan.by_serial[sensor["serial"]]) > 1
+    return shared.results(shared.measured(sensor), named=has_several)
+
+
+def _closing(shared: Sections, stamp: str) -> list[Block]:
+    return [blocks.note(shared.say("scope")), shared.provenance, shared.signatures(stamp)]

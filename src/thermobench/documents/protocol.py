@@ -1,0 +1,223 @@
+"""The protocol of a batch: all that was done and found, whatever came of it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from thermobench.documents import blocks, plots
+from thermobench.documents.blocks import Block, Document
+from thermobench.documents.sections import Entry, Measured, Sections
+from thermobench.documents.voice import NOTHING, Voice
+from thermobench.metrology.budget import COVERAGE_FACTOR
+from thermobench.results.record import ending_of, start_of
+
+_BARS_IN_A_PLOT = 50
+_BUDGETS_IN_A_TABLE = 8
+#: Up to this many budgets each have a table of their own, with the terms in their own units.
+_FULL_BUDGETS = 5
+#: How much of the time before a point's last reading its close-up shows.
+_CLOSE_UP_MIN = 15
+
+
+def protocol(shared: Sections) -> Document:
+    say, sensors = shared.say, shared.result["sensors"]
+    measured = [each for sensor in sensors for each in shared.measured(sensor)]
+    curves = [shared.fitted_curve(*each) for sensor in sensors for each in shared.fits(sensor)]
+    sections = {
+        "status": list(_status(shared)),
+        "particulars": [_particulars(shared)],
+        "equipment": shared.equipment,
+        "sensors": blocks.section(say("sensors"), _sensors(shared)),
+        "reasons": blocks.section(say("reasons"), *_reasons(shared)),
+        "results": shared.results(measured, named=True),
+        "deviations": blocks.section(say("deviations"), *_deviations(say, measured)),
+        "curves": blocks.section(say("fits"), *curves),
+        "findings": blocks.section(say("findings"), _findings(shared)),
+        "settling": blocks.section(say("settling"), *_settling(shared)),
+        "budgets": blocks.section(say("budgets"), *_budgets(say, measured)),
+        "signatures": [shared.provenance, shared.signatures()],
+    }
+    return Document(say(f"title-protocol-{shared.work}"), shared.number, sections)
+
+
+def _status(shared: Sections) -> Iterator[Block]:
+    say, result = shared.say, shared.result
+    if result["status"] != "complete":
+        yield blocks.banner(say("stopped" if ending_of(shared.dossier.journal) else "unfinished"))
+    if errors := [each for each in result["findings"] if each["severity"] == "error"]:
+        yield blocks.bullets(map(say.retell, errors))
+    if codes := shared.withheld_for:
+        yield blocks.banner(say("withheld-here", codes=", ".join(codes)))
+
+
+def _particulars(shared: Sections) -> Block:
+    say, plan = shared.say, shared.plan
+    is_evaluated = start_of(shared.dossier.journal).data["kind"] == "evaluate"
+    points = (f"{say.plain(point.setpoint_c)} °C ({point.source_name})" for point in plan.points)
+    counts = Counter(sensor["verdict"] or "none" for sensor in shared.result["sensors"])
+    tally = (say("tally", verdict=say.verdict(each), count=n) for each, n in counts.items())
+    return blocks.fields([
+        *shared.circumstances,
+        (say("bench"), plan.bench.name),
+        (say("points"), say("separator").join(points)),
+        (say("readings"), say("readings-evaluated") if is_evaluated else ""),
+        (say("outcome"), say("separator").join(tally)),
+    ])  # fmt: skip
+
+
+def _sensors(shared: Sections) -> Block:
+    say, sensors = shared.say, shared.result["sensors"]
+
+    def row(sensor: Entry) -> list[str]:
+        elements = shared.plan.by_serial[sensor["serial"]]
+        megohm, inspection = sensor["insulation_megohm"], sensor["inspection"]
+        cells = [
+            sensor["serial"],
+            sensor["model"],
+            _of_all([each.curve.name for each in elements]),
+            _of_all([each.tolerance.name for each in elements if each.tolerance]),
+            _of_all([shared.marked_range(each) for each in elements]),
+            inspection and say(f"point-{inspection}"),
+            "" if megohm is None else say.plain(megohm),
+            say.verdict(sensor["verdict"]),
+        ]
+        return [cell or NOTHING for cell in cells]
+
+    head = ("serial", "model", "curve", "class", "range", "inspection", "insulation", "conclusion")
+    return blocks.table(
+        [say(f"column-{name}") for name in head],
+        map(row, sensors),
+        text=(0, 1, 2, 3, 5, 7),
+        strong=[i for i, each in enumerate(sensors) if each["verdict"] not in ("pass", None)],
+    )
+
+
+def _of_all(values: Sequence[str]) -> str:
+    return "; ".join(filter(None, dict.fromkeys(values)))
+
+
+def _reasons(shared: Sections) -> Iterator[Block]:
+    say = shared.say
+    rows = [
+        (sensor["serial"], say.verdict(sensor["verdict"]), say.retell(reason))
+        for sensor in shared.result["sensors"]
+        for reason in sensor["reasons"]
+    ]
+    if rows:
+        head = [say("column-serial"), say("column-conclusion"), say("column-reason")]
+        yield blocks.table(head, rows, text=range(3))
+
+
+def _findings(shared: Sections) -> Block:
+    say = shared.say
+
+    def row(finding: Entry) -> list[str]:
+        lines = [say.retell(finding)]
+        if finding.get("times", 1) > 1:
+            lines.append(say("times", count=finding["times"]))
+        if "waived" in finding:
+            lines.append(say("waived", reason=finding["waived"]))
+        if finding.get("blocks_certificates"):
+            lines.append(say("blocks"))
+        when = say.fixed(finding["elapsed_s"] / 60, 1) if "elapsed_s" in finding else NOTHING
+        return [say(f"severity-{finding['severity']}"), finding["code"], when, "\n".join(lines)]
+
+    if not shared.result["findings"]:
+        return blocks.paragraph(say("no-findings"))
+    head = [say(f"column-{name}") for name in ("severity", "code", "minute", "finding")]
+    return blocks.table(head, map(row, shared.result["findings"]), text=(0, 1, 3))
+
+
+def _deviations(say: Voice, measured: Sequence[Measured]) -> Iterator[Block]:
+    bars = [
+        plots.Bar(
+            each.element.label,
+            _setpoint(say, each),
+            each.point["deviation_c"],
+            each.point["expanded_uncertainty_c"],
+            each.point["tolerance_c"],
+            each.point["verdict"],
+        )
+        for each in measured
+    ]
+    for batch in blocks.batches(bars, _BARS_IN_A_PLOT):
+        caption = "about-deviations" if any(bar.tolerance for bar in batch) else "about-bars"
+        yield blocks.plot(plots.deviations(batch, say("column-deviation"), say), say(caption))
+
+
+def _settling(shared: Sections) -> Iterator[Block]:
+    """The whole run, and then the end of each point, where hundredths of a degree can be seen."""
+    say = shared.say
+    by_point: dict[int, list[tuple[float, float, bool]]] = {}
+    for record in shared.dossier.journal.records("progress"):
+        if (t := record.data["temperature_c"]) is not None:
+            sample = record.elapsed_s / 60, t, record.data["phase"] == "measuring"
+            by_point.setdefault(record.data["point"], []).append(sample)
+    if not by_point:
+        return
+    titles = say("axis-time"), say("axis-temperature")
+    whole = sorted(sample for samples in by_point.values() for sample in samples)
+    yield blocks.plot(plots.settling(whole, titles, say), say("about-settling"))
+    for number, samples in by_point.items():
+        last = [each for each in samples if each[0] >= samples[-1][0] - _CLOSE_UP_MIN]
+        setpoint = say.plain(shared.plan.points[number - 1].setpoint_c)
+        caption = say("about-close-up", point=number, setpoint=setpoint)
+        yield blocks.plot(plots.settling(last, titles, say), caption)
+
+
+def _setpoint(say: Voice, measured: Measured) -> str:
+    return f"{say.plain(measured.point['setpoint_c'])}\N{NO-BREAK SPACE}°C"
+
+
+def _budgets(say: Voice, measured: Sequence[Measured]) -> Iterator[Block]:
+    if len(measured) <= _FULL_BUDGETS:
+        yield from (_full_budget(say, each) for each in measured)
+        return
+    yield blocks.note(say("about-budgets"), leads=True)
+    for batch in blocks.batches(measured, _BUDGETS_IN_A_TABLE):
+        yield _compact_budgets(say, batch)
+
+
+def _full_budget(say: Voice, measured: Measured) -> Block:
+    rows = [
+        [
+            say.name("term", term["name"]),
+            say(f"distribution-{term['distribution']}"),
+            f"{say.uncertainty(term['standard_uncertainty'])} {say.name('unit', term['unit'])}",
+            say.plain(term["sensitivity"], 4),
+            say.uncertainty(term["contribution_c"]),
+        ]
+        for term in measured.point["budget"]
+    ]
+    rows += ([label, "", "", "", value] for label, value in _totals(say, [measured]))
+    names = ("distribution", "standard-uncertainty", "sensitivity", "contribution")
+    head = [f"{measured.element.label}, {_setpoint(say, measured)}"]
+    head += (say(f"column-{name}") for name in names)
+    return blocks.table(head, rows, text=(0, 1), strong=[len(rows) - 1], whole=True)
+
+
+def _compact_budgets(say: Voice, batch: Sequence[Measured]) -> Block:
+    """A column for each sensor at each point, and a row for each term that any of them has."""
+    cells: dict[tuple[str, str, int], list[str]] = {}
+    for column, measured in enumerate(batch):
+        seen: Counter[str] = Counter()  # a laboratory's own terms may share a name
+        for term in measured.point["budget"]:
+            seen[term["name"]] += 1
+            key = term["name"], term["distribution"], seen[term["name"]]
+            row = cells.setdefault(key, [NOTHING] * len(batch))
+            row[column] = say.uncertainty(term["contribution_c"])
+    rows = [
+        [f"{say.name('term', name)} ({say(f'letter-{distribution}')})", *row]
+        for (name, distribution, _), row in cells.items()
+    ]
+    rows += _totals(say, batch)
+    head = [say("column-contribution")]
+    head += (f"{each.element.label}\n{_setpoint(say, each)}" for each in batch)
+    return blocks.table(head, rows, strong=[len(rows) - 1], whole=True)
+
+
+def _totals(say: Voice, batch: Sequence[Measured]) -> list[list[str]]:
+    expanded = [each.point["expanded_uncertainty_c"] for each in batch]
+    return [
+        [say("combined"), *(say.uncertainty(u / COVERAGE_FACTOR) for u in expanded)],
+        [say("expanded"), *map(say.uncertainty, expanded)],
+    ]

@@ -1,0 +1,235 @@
+"""The parts that several documents share. What is the same for every sensor is made once."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from thermobench.documents import blocks
+from thermobench.documents.blocks import Block
+from thermobench.documents.dossier import Dossier
+from thermobench.documents.numerals import places_of
+from thermobench.documents.voice import NOTHING, Voice
+from thermobench.inputs.equipment import Certificate, Equipment
+from thermobench.inputs.probes import Sensor
+
+#: A sensor, a point or a finding, as the result has it.
+Entry: TypeAlias = Mapping[str, Any]
+_ROOM = ("temperature_c", "humidity_percent", "pressure_kpa")
+
+
+@dataclass(frozen=True)
+class Measured:
+    element: Sensor
+    point: Entry
+
+
+class Sections:
+    def __init__(self, dossier: Dossier, say: Voice) -> None:
+        self.dossier, self.say = dossier, say
+        self.plan, self.result = dossier.plan, dossier.result
+
+    @cached_property
+    def work(self) -> str:
+        """What the run is called. Only a job that says so is a verification in law."""
+        if self.plan.rules.verifies:
+            return "verification" if self.plan.job.verification else "inspection"
+        return "measurement" if self.plan.rules.repeatability_readings else "calibration"
+
+    @cached_property
+    def number(self) -> str:
+        return self.dossier.number
+
+    @cached_property
+    def withheld_for(self) -> list[str]:
+        """The codes of the findings that keep a sensor that passed from its certificate."""
+        has_passes = any(sensor["verdict"] == "pass" for sensor in self.result["sensors"])
+        return sorted({each["code"] for each in self.dossier.obstacles}) if has_passes else []
+
+    def measured(self, sensor: Entry) -> list[Measured]:
+        elements = {each.row.element: each for each in self.plan.by_serial[sensor["serial"]]}
+        points = sorted(sensor["points"], key=lambda point: point["element"])
+        return [Measured(elements[point["element"]], point) for point in points]
+
+    def marked_range(self, element: Sensor) -> str:
+        """Where none is marked, the curve's own range is no fact about this sensor."""
+        is_marked = (element.row.range_min_c, element.row.range_max_c) != (None, None)
+        return self.say.span(*element.range_c) if is_marked else ""
+
+    @cached_property
+    def circumstances(self) -> list[tuple[str, str]]:
+        say, job = self.say, self.plan.job
+        kind = say(f"kind-{job.verification}") if self.work == "verification" else ""
+        days = dict.fromkeys(say.day(day) for day in (self.dossier.began, self.dossier.ended))
+        return [
+            (say("customer"), ", ".join(filter(None, (job.customer, job.customer_address)))),
+            (say("procedure"), say.name("procedure", job.procedure)),
+            (say("tolerances"), say.name("standard", job.tolerances or "")),
+            (say("kind"), kind),
+            (say("place"), self.plan.bench.laboratory.address),
+            (say("conditions"), self._room),
+            (say("logged-conditions"), self._logged_room),
+            (say("cold-junction"), self._cold_junction),
+            (say(f"date-{self.work}"), " – ".join(days)),
+        ]
+
+    @property
+    def _room(self) -> str:
+        stated = self.result["room"] or {}
+        return self._conditions([stated]) or self.say("not-recorded")
+
+    @property
+    def _logged_room(self) -> str:
+        log = [record.data for record in self.dossier.journal.records("room")]
+        return self.say("logged", spans=self._conditions(log), count=len(log)) if log else ""
+
+    def _conditions(self, log: Sequence[Mapping[str, float]]) -> str:
+        values = {key: [entry[key] for entry in log if key in entry] for key in _ROOM}
+        return self.say("separator").join(
+            self.say(f"room-{key}", value=self.say.span(min(seen), max(seen), digits=4))
+            for key, seen in values.items()
+            if seen
+        )
+
+    @property
+    def _cold_junction(self) -> str:
+        if not (junction := self.plan.job.cold_junction):
+            return ""
+        return self.say(f"junction-{junction.kind}", limit=self.say.plain(junction.error_limit_c))
+
+    @cached_property
+    def equipment(self) -> list[Block]:
+        say, bench = self.say, self.plan.bench
+        rows = []
+        for name, entry in self.dossier.equipment.items():
+            role = say(f"role-{bench.role(name)}", name=name)
+            rows.append([role, self._identity(entry), self._certificate(entry.certificate)])
+            if resistor := getattr(entry, "standard_resistor", None):
+                role = say("role-resistor", name=name)
+                value = say("ohms", value=say.plain(resistor.resistance_ohm, 10))
+                rows.append([role, value, self._certificate(resistor.certificate)])
+        head = [say("equipment-role"), say("equipment-identity"), say("equipment-certificate")]
+        return blocks.section(say("equipment"), blocks.table(head, rows, text=range(3)))
+
+    def _identity(self, entry: Equipment) -> str:
+        numbers = {
+            "serial-number": entry.serial_number,
+            "type-number": entry.type_number,
+            "standard-number": entry.standard_number,
+        }
+        stated = [self.say(f"its-{kind}", number=n) for kind, n in numbers.items() if n]
+        return ", ".join(filter(None, (entry.model, *stated))) or NOTHING
+
+    def _certificate(self, certificate: Certificate | None) -> str:
+        if certificate is None:
+            return self.say("not-stated")
+        until = self.say.day(certificate.valid_until)
+        return self.say("certificate-until", number=certificate.number, until=until)
+
+    def results(self, measured: Sequence[Measured], *, named: bool) -> list[Block]:
+        """A column appears only if some row has a value for it."""
+        if not measured:
+            return []
+        rows = [self._result_row(each, named) for each in measured]
+        columns = [name for name in rows[0] if any(row[name] for row in rows)]
+        table = blocks.table(
+            [self.say(f"column-{name}") for name in columns],
+            ([row[name] or NOTHING for name in columns] for row in rows),
+            text=[index for index, name in enumerate(columns) if name in ("serial", "verdict")],
+            strong=[i for i, each in enumerate(measured) if each.point["verdict"] == "fail"],
+        )
+        notes = [self.say("about-results")]
+        if "as-printed" in columns:
+            notes.append(self.say("about-as-printed"))
+        if "tolerance" in columns and not self.plan.rules.repeatability_readings:
+            notes += self.say(f"rule-{self.plan.decision_rule}"), self.say("about-rounding")
+        return blocks.section(self.say("results"), table, blocks.note(" ".join(notes)))
+
+    def _result_row(self, measured: Measured, named: bool) -> dict[str, str]:
+        say, point = self.say, measured.point
+        u_c = point["expanded_uncertainty_c"]
+        u_signal = u_c * abs(measured.element.curve.slope(point["reference_c"]))
+
+        def to_match(key: str, uncertainty: float = u_c, *, signed: bool = False) -> str:
+            value = point.get(key)
+            return "" if value is None else say.fixed(value, places_of(uncertainty), signed=signed)
+
+        def scatter(key: str) -> str:
+            return say.uncertainty(point[key]) if key in point else ""
+
+        tolerance = to_match("tolerance_c")
+        return {
+            "serial": measured.element.label if named else "",
+            "setpoint": say.plain(point["setpoint_c"]),
+            "reference": to_match("reference_c"),
+            "resistance": to_match("resistance_ohm", u_signal),
+            "emf": to_match("emf_mv", u_signal),
+            "junction": to_match("cold_junction_c"),
+            "deviation": to_match("deviation_c", signed=True),
+            "uncertainty": say.uncertainty(u_c),
+            "as-printed": to_match("deviation_as_printed_c", signed=True),
+            "scatter-ohm": scatter("repeatability_ohm"),
+            "scatter-mv": scatter("repeatability_mv"),
+            "tolerance": tolerance and f"±{tolerance}",
+            "verdict": point["verdict"] and say(f"point-{point['verdict']}"),
+        }
+
+    def fits(self, sensor: Entry) -> Iterator[tuple[Sensor, Entry]]:
+        elements = {each.row.element: each for each in self.plan.by_serial[sensor["serial"]]}
+        for fit in filter(None, (sensor.get("fit"), *sensor.get("other_fits", ()))):
+            yield elements[fit["element"]], fit
+
+    def fitted_curve(self, element: Sensor, fit: Entry) -> Block:
+        say, curve = self.say, fit["curve"]
+        residual_c = max(abs(each["residual_c"]) for each in fit["residuals"])
+        uncertainties = [u for _, u in fit["expanded_uncertainty_c"]]
+        rows = [
+            (say("fit-model"), say.name("model", curve["model"])),
+            (say("fit-range"), say.span(*fit["range_c"])),
+            *self._coefficients(curve),
+            (say("fit-residual"), say.fixed(residual_c, places_of(min(uncertainties)))),
+            (say("fit-uncertainty"), say.uncertainty(max(uncertainties))),
+        ]
+        if approximation := fit.get("cvd_approximation"):
+            named = self._coefficients(approximation)
+            rows += ((say("fit-approximation", name=name), value) for name, value in named)
+        return blocks.table([say("column-serial"), element.label], rows, text=(0, 1), whole=True)
+
+    def _coefficients(self, curve: Entry) -> Iterator[tuple[str, str]]:
+        """Under the names that a bench file gives them."""
+        for name, value in curve.items():
+            if isinstance(value, list) and name != "range_c":
+                yield from ((f"{name}[{i}]", self.say.coefficient(v)) for i, v in enumerate(value))
+            elif isinstance(value, int | float):
+                yield name, self.say.coefficient(value)
+            elif isinstance(value, str) and name != "model":
+                yield name, value
+
+    def remarks(self, sensor: Entry) -> list[Entry]:
+        """The warnings and errors that are about this sensor, or about the whole bench."""
+        return [*self._doubts.get(None, ()), *self._doubts.get(sensor["serial"], ())]
+
+    @cached_property
+    def _doubts(self) -> dict[str | None, list[Entry]]:
+        owners = {key: s.serial for s in self.plan.sensors for key in (s.place, s.label)}
+        doubts: dict[str | None, list[Entry]] = {}
+        for finding in self.result["findings"]:
+            if finding["severity"] != "info":
+                is_set_aside = finding["code"] == "set-aside"
+                about = finding["figures"]["name"] if is_set_aside else finding["where"]
+                doubts.setdefault(owners.get(about), []).append(finding)
+        return doubts
+
+    @cached_property
+    def provenance(self) -> Block:
+        return blocks.note(self.say("journal", **self.result["journal"]), leads=True)
+
+    def signatures(self, stamp: str = "") -> Block:
+        say = self.say
+        performer = say("verifier" if self.work == "verification" else "performer")
+        others = [
+            (each.role or say("approver"), each.name)
+            for each in self.plan.bench.laboratory.signatories
+        ]
+        people = [(performer, self.plan.job.operator), *(others or [(say("approver"), "")])]
+        return blocks.signatures(people, say("signature"), stamp, say("end"))

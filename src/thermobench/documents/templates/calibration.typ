@@ -1,0 +1,4 @@
+// The calibration certificate of a sensor.
+#import "layout.typ": standard
+
+#standard()

@@ -1,0 +1,4 @@
+// The certificate of a sensor that passed.
+#import "layout.typ": standard
+
+#standard()

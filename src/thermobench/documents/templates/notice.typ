@@ -1,0 +1,4 @@
+// The notice for a sensor that failed.
+#import "layout.typ": standard
+
+#standard()

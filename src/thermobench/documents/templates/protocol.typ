@@ -1,0 +1,4 @@
+// The protocol of a batch.
+#import "layout.typ": standard
+
+#standard()
