@@ -9,7 +9,7 @@ from pytest import approx
 
 from support import EXAMPLES, Case, cli, read_json
 
-HOSTILE = ["=1+1", "<b>", "#panic()", "[red]", "../x", "#N/A", "@SUM(A1)", "+1"]
+HOSTILE = ["=1+1", "<b>", "#panic()", "[red]", "../x", "-1+1", "@SUM(A1)", "+1"]
 
 
 def exported(case):

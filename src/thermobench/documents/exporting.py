@@ -32,10 +32,8 @@ class Words:
         return Notice(code, figures).words(self.language)
 
     def told(self, entry: Entry) -> str:
-        """A reason or a finding. Its English message begins with the place that it is about."""
-        notice = Notice(entry["code"], entry["figures"])
-        place: str = entry["message"].removesuffix(notice.message)
-        return place + notice.words(self.language)
+        """A reason or a finding."""
+        return Notice(entry["code"], entry["figures"], where=entry["where"]).words(self.language)
 
     def reasons(self, sensor: Entry) -> str:
         return "; ".join(map(self.told, sensor["reasons"]))
