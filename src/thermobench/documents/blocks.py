@@ -43,14 +43,20 @@ def fields(pairs: Iterable[tuple[str, str]]) -> Block:
 def table(
     head: Sequence[str],
     rows: Iterable[Sequence[str]],
+    widths: Sequence[float],
     *,
     text: Iterable[int] = (0,),
     strong: Iterable[int] = (),
     whole: bool = False,
 ) -> Block:
-    """`text` are the columns of words, `strong` the rows to stress; `whole` keeps it to a page."""
-    layout = {"text": list(text), "strong": {str(row): True for row in strong}, "whole": whole}
-    return {"kind": "table", "head": head, "rows": list(rows), **layout}
+    """`widths` are shares of the page's, and `text` are the columns of words.
+
+    `strong` are the rows to stress, and `whole` keeps the table to one page.
+    """
+    stressed = set(strong)
+    marked = [{"cells": row, "strong": index in stressed} for index, row in enumerate(rows)]
+    layout = {"widths": widths, "text": list(text), "whole": whole}
+    return {"kind": "table", "head": head, "rows": marked, **layout}
 
 
 def plot(svg: str, caption: str) -> Block:

@@ -6,6 +6,7 @@ from datetime import datetime
 from thermobench.documents import blocks
 from thermobench.documents.blocks import Block, Document
 from thermobench.documents.sections import Entry, Sections
+from thermobench.documents.voice import NOTHING
 
 
 def certificate(shared: Sections, sensor: Entry, place: int) -> Document:
@@ -35,7 +36,7 @@ def calibration(shared: Sections, sensor: Entry, place: int) -> Document:
     curves = [shared.fitted_curve(*each) for each in shared.fits(sensor)]
     remarks = [say.retell(each) for each in (*sensor["reasons"], *shared.remarks(sensor))]
     verdict = sensor["verdict"]
-    conformity = verdict and say(f"conformity-{verdict}", name=_classes(shared, sensor))
+    conformity = verdict and say(f"conformity-{verdict}", name=_classes(shared, sensor) or NOTHING)
     sections = {
         "particulars": [_particulars(shared, sensor, issued)],
         "equipment": [*shared.equipment, blocks.note(say("traceability"))],

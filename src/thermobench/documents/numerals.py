@@ -7,7 +7,6 @@ from thermobench.wording import DECIMAL_MARKS, Language
 #: For a value whose uncertainty is zero, and so says nothing of its digits.
 _DEFAULT_PLACES = 4
 _WIDE = Context(prec=400, rounding=ROUND_HALF_UP)
-_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def _significant(value: float, digits: int) -> Decimal:
@@ -42,5 +41,4 @@ class Numerals:
         """With digits enough that typing it into a readout loses nothing."""
         if not value or 0.1 <= abs(value) < 1e5:
             return self.plain(value, 10)
-        mantissa, exponent = f"{value:.9e}".split("e")
-        return f"{mantissa.translate(self._signs)}·10{str(int(exponent)).translate(_SUPERSCRIPT)}"
+        return f"{value:.9E}".translate(self._signs)

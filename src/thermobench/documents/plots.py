@@ -4,12 +4,19 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
+from typing import NamedTuple
 
 from thermobench.documents.numerals import Numerals
 
 _WIDTH, _LEFT, _RIGHT, _TOP = 500, 52, 492, 16
 _LONGEST_NAME = 16
 _MOST_SAMPLES = 400
+
+
+class Sample(NamedTuple):
+    minute: float
+    temperature_c: float
+    is_measuring: bool
 
 
 @dataclass(frozen=True)
@@ -48,7 +55,7 @@ def deviations(bars: Sequence[Bar], title: str, numerals: Numerals) -> str:
     pitch = (_RIGHT - _LEFT) / len(bars)
     parts = list(_vertical_axis(y, title, numerals))
     names = [f"{_shortened(bar.name)} · {bar.setpoint}" for bar in bars]
-    is_crowded = 4.5 * max(map(len, names)) > pitch
+    is_crowded = max(map(_length, names)) > pitch
     for index, (bar, name) in enumerate(zip(bars, names, strict=True)):
         x = round(_LEFT + (index + 0.5) * pitch, 2)
         parts += _bar(bar, x, min(0.4 * pitch, 16), y)
@@ -61,10 +68,8 @@ def deviations(bars: Sequence[Bar], title: str, numerals: Numerals) -> str:
     return _svg(parts, y.start + below)
 
 
-def settling(
-    samples: Sequence[tuple[float, float, bool]], titles: tuple[str, str], numerals: Numerals
-) -> str:
-    """Samples are a time, a temperature, and whether the sensors were then being measured."""
+def settling(samples: Sequence[Sample], titles: tuple[str, str], numerals: Numerals) -> str:
+    """Temperature against time. `titles` are those of the two axes, time first."""
     times, temperatures, _ = zip(*samples, strict=True)
     margin = 0.06 * (max(temperatures) - min(temperatures)) or 0.01
     x = _Axis(min(times), max(max(times), min(times) + 1), _LEFT, _RIGHT)
@@ -76,17 +81,17 @@ def settling(
     parts.append(_text(_RIGHT, y.start + 22, titles[0], "end"))
     trace = " ".join(f"{x(time)},{y(t)}" for time, t, _ in _thinned(samples))
     parts.append(f'<polyline points="{trace}" fill="none" stroke="#000" stroke-width="0.7"/>')
-    measured = _thinned([sample for sample in samples if sample[2]])
+    measured = _thinned([sample for sample in samples if sample.is_measuring])
     parts += (_marker("pass", x(time), y(t)) for time, t, _ in measured)
     return _svg(parts, y.start + 26)
 
 
-def _thinned(samples: Sequence[tuple[float, float, bool]]) -> list[tuple[float, float, bool]]:
+def _thinned(samples: Sequence[Sample]) -> list[Sample]:
     """The lowest and highest of each stretch are kept, so that no excursion is hidden."""
     size = max(1, math.ceil(2 * len(samples) / _MOST_SAMPLES))
     kept = {*samples[:1], *samples[-1:]}
     for first in range(0, len(samples), size):
-        stretch = sorted(samples[first : first + size], key=lambda sample: sample[1])
+        stretch = sorted(samples[first : first + size], key=lambda sample: sample.temperature_c)
         kept |= {stretch[0], stretch[-1]}
     return sorted(kept)
 
@@ -135,7 +140,7 @@ def _shortened(name: str) -> str:
 
 
 def _length(text: str) -> float:
-    return sum(8 if ord(letter) > 0x2E00 else 5.6 if letter.isalpha() else 4 for letter in text)
+    return sum(8 if ord(letter) > 0x2E00 else 5.6 if letter.isalpha() else 3.6 for letter in text)
 
 
 def _line(

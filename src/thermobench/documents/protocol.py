@@ -11,11 +11,8 @@ from thermobench.metrology.budget import COVERAGE_FACTOR
 from thermobench.results.record import ending_of, start_of
 
 _BARS_IN_A_PLOT = 50
-_BUDGETS_IN_A_TABLE = 8
 #: Up to this many budgets each have a table of their own, with the terms in their own units.
 _FULL_BUDGETS = 5
-#: How much of the time before a point's last reading its close-up shows.
-_CLOSE_UP_MIN = 15
 
 
 def protocol(shared: Sections) -> Document:
@@ -86,6 +83,7 @@ def _sensors(shared: Sections) -> Block:
     return blocks.table(
         [say(f"column-{name}") for name in head],
         map(row, sensors),
+        (7, 7, 4, 3, 5, 4, 4.5, 6.5),
         text=(0, 1, 2, 3, 5, 7),
         strong=[i for i, each in enumerate(sensors) if each["verdict"] not in ("pass", None)],
     )
@@ -104,7 +102,7 @@ def _reasons(shared: Sections) -> Iterator[Block]:
     ]
     if rows:
         head = [say("column-serial"), say("column-conclusion"), say("column-reason")]
-        yield blocks.table(head, rows, text=range(3))
+        yield blocks.table(head, rows, (1, 1, 4), text=range(3))
 
 
 def _findings(shared: Sections) -> Block:
@@ -124,7 +122,7 @@ def _findings(shared: Sections) -> Block:
     if not shared.result["findings"]:
         return blocks.paragraph(say("no-findings"))
     head = [say(f"column-{name}") for name in ("severity", "code", "minute", "finding")]
-    return blocks.table(head, map(row, shared.result["findings"]), text=(0, 1, 3))
+    return blocks.table(head, map(row, shared.result["findings"]), (3, 4, 1.6, 11), text=(0, 1, 3))
 
 
 def _deviations(say: Voice, measured: Sequence[Measured]) -> Iterator[Block]:
@@ -147,10 +145,10 @@ def _deviations(say: Voice, measured: Sequence[Measured]) -> Iterator[Block]:
 def _settling(shared: Sections) -> Iterator[Block]:
     """The whole run, and then the end of each point, where hundredths of a degree can be seen."""
     say = shared.say
-    by_point: dict[int, list[tuple[float, float, bool]]] = {}
+    by_point: dict[int, list[plots.Sample]] = {}
     for record in shared.dossier.journal.records("progress"):
         if (t := record.data["temperature_c"]) is not None:
-            sample = record.elapsed_s / 60, t, record.data["phase"] == "measuring"
+            sample = plots.Sample(record.elapsed_s / 60, t, record.data["phase"] == "measuring")
             by_point.setdefault(record.data["point"], []).append(sample)
     if not by_point:
         return
@@ -158,10 +156,16 @@ def _settling(shared: Sections) -> Iterator[Block]:
     whole = sorted(sample for samples in by_point.values() for sample in samples)
     yield blocks.plot(plots.settling(whole, titles, say), say("about-settling"))
     for number, samples in by_point.items():
-        last = [each for each in samples if each[0] >= samples[-1][0] - _CLOSE_UP_MIN]
+        last = _close_up(samples, shared.plan.job.stability_window_min)
         setpoint = say.plain(shared.plan.points[number - 1].setpoint_c)
         caption = say("about-close-up", point=number, setpoint=setpoint)
         yield blocks.plot(plots.settling(last, titles, say), caption)
+
+
+def _close_up(samples: Sequence[plots.Sample], window_min: float) -> list[plots.Sample]:
+    """The last window in which stability was looked for, and the cycles that followed it."""
+    waited_until = max((each.minute for each in samples if not each.is_measuring), default=0)
+    return [each for each in samples if each.minute >= waited_until - window_min]
 
 
 def _setpoint(say: Voice, measured: Measured) -> str:
@@ -173,7 +177,8 @@ def _budgets(say: Voice, measured: Sequence[Measured]) -> Iterator[Block]:
         yield from (_full_budget(say, each) for each in measured)
         return
     yield blocks.note(say("about-budgets"), leads=True)
-    for batch in blocks.batches(measured, _BUDGETS_IN_A_TABLE):
+    has_long_serials = any(len(each.element.label) > 8 for each in measured)
+    for batch in blocks.batches(measured, 6 if has_long_serials else 8):
         yield _compact_budgets(say, batch)
 
 
@@ -192,7 +197,9 @@ def _full_budget(say: Voice, measured: Measured) -> Block:
     names = ("distribution", "standard-uncertainty", "sensitivity", "contribution")
     head = [f"{measured.element.label}, {_setpoint(say, measured)}"]
     head += (say(f"column-{name}") for name in names)
-    return blocks.table(head, rows, text=(0, 1), strong=[len(rows) - 1], whole=True)
+    return blocks.table(
+        head, rows, (5, 2, 2.3, 2, 2), text=(0, 1), strong=[len(rows) - 1], whole=True
+    )
 
 
 def _compact_budgets(say: Voice, batch: Sequence[Measured]) -> Block:
@@ -212,7 +219,8 @@ def _compact_budgets(say: Voice, batch: Sequence[Measured]) -> Block:
     rows += _totals(say, batch)
     head = [say("column-contribution")]
     head += (f"{each.element.label}\n{_setpoint(say, each)}" for each in batch)
-    return blocks.table(head, rows, strong=[len(rows) - 1], whole=True)
+    widths = [0.54 * len(batch), *[1] * len(batch)]
+    return blocks.table(head, rows, widths, strong=[len(rows) - 1], whole=True)
 
 
 def _totals(say: Voice, batch: Sequence[Measured]) -> list[list[str]]:

@@ -109,7 +109,7 @@ class Sections:
                 value = say("ohms", value=say.plain(resistor.resistance_ohm, 10))
                 rows.append([role, value, self._certificate(resistor.certificate)])
         head = [say("equipment-role"), say("equipment-identity"), say("equipment-certificate")]
-        return blocks.section(say("equipment"), blocks.table(head, rows, text=range(3)))
+        return blocks.section(say("equipment"), blocks.table(head, rows, (1, 1, 1), text=range(3)))
 
     def _identity(self, entry: Equipment) -> str:
         numbers = {
@@ -135,6 +135,7 @@ class Sections:
         table = blocks.table(
             [self.say(f"column-{name}") for name in columns],
             ([row[name] or NOTHING for name in columns] for row in rows),
+            [1.3 if name in ("serial", "verdict", "deviation") else 1 for name in columns],
             text=[index for index, name in enumerate(columns) if name in ("serial", "verdict")],
             strong=[i for i, each in enumerate(measured) if each.point["verdict"] == "fail"],
         )
@@ -193,7 +194,8 @@ class Sections:
         if approximation := fit.get("cvd_approximation"):
             named = self._coefficients(approximation)
             rows += ((say("fit-approximation", name=name), value) for name, value in named)
-        return blocks.table([say("column-serial"), element.label], rows, text=(0, 1), whole=True)
+        head = say("column-serial"), element.label
+        return blocks.table(head, rows, (1, 1), text=(0, 1), whole=True)
 
     def _coefficients(self, curve: Entry) -> Iterator[tuple[str, str]]:
         """Under the names that a bench file gives them."""

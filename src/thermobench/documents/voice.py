@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from thermobench.documents.numerals import Numerals
+from thermobench.documents.numerals import Numerals, places_of
 from thermobench.wording import Language, Notice, catalogue
 
 #: Stands in a cell for which there is no value.
@@ -31,6 +31,22 @@ class Voice(Numerals):
 
     def retell(self, entry: Mapping[str, Any]) -> str:
         """A reason or a finding of the result."""
-        return Notice(entry["code"], entry["figures"], where=entry.get("where", "")).words(
-            self.language
-        )
+        figures = {**entry["figures"], **self._rounded(entry["figures"])}
+        return Notice(entry["code"], figures, where=entry.get("where", "")).words(self.language)
+
+    def _rounded(self, figures: Mapping[str, Any]) -> dict[str, "_Rounded"]:
+        """Where a reason quotes a result, it has the same digits as the table of results."""
+        if not {"uncertainty_c", "deviation_c", "tolerance_c"} <= figures.keys():
+            return {}
+        places = places_of(figures["uncertainty_c"])
+        return {
+            name: _Rounded(self.fixed(figures[name], places, signed=name == "deviation_c"))
+            for name in ("uncertainty_c", "deviation_c", "tolerance_c")
+        }
+
+
+class _Rounded(str):
+    """A number that is already text, whatever format a message asks of it."""
+
+    def __format__(self, format_spec: str) -> str:
+        return str(self)

@@ -77,7 +77,7 @@ def _place(where: str, language: Language) -> str:
     def translated(found: re.Match[str]) -> str:
         return catalogue(language).get(f"place-{found[0]}", found[0])
 
-    return re.sub(r"(?<=, )(row|column|line|sheet)(?= )", translated, where)
+    return re.sub(r"(?<=, )(row|line)(?= )", translated, where)
 
 
 def error(code: str, where: str = "", /, **figures: Any) -> Notice:

@@ -7,7 +7,8 @@
 #set text(ligatures: false, hyphenate: false)
 
 #let marks = if data.marks.len() > 0 {
-  set text(size: 46pt, weight: "bold", fill: rgb(190, 0, 0, 42))
+  let longest = calc.max(..data.marks.map(mark => mark.clusters().len()))
+  set text(size: if longest > 14 { 52pt } else { 72pt }, weight: "bold", fill: rgb(190, 0, 0, 38))
   rotate(-50deg, reflow: true, box(width: 280mm, align(center, data.marks.join(linebreak()))))
 }
 

@@ -6,11 +6,10 @@
 #let bold(body) = text(font: ("Libertinus Serif", "Noto Sans SC"), weight: "bold", body)
 
 // A long serial has nowhere to break, and would run over the next cell.
-#let wrapped(words) = {
-  show regex("[!-~А-я]{19,}"): long => long.text.clusters().map(box).join()
+#let cell(words, room: 30) = if words.len() <= room { words } else {
+  show regex("[!-~А-Я]{" + str(room + 1) + ",}"): long => long.text.clusters().map(box).join()
   words
 }
-#let cell(words) = if words.len() > 18 { wrapped(words) } else { words }
 
 #let letterhead() = {
   let laboratory = data.laboratory
@@ -39,35 +38,21 @@
 #let data-table(it) = block(breakable: not it.whole, {
   set text(8.5pt)
   set par(leading: 0.45em)
-  let count = it.head.len()
-  // The column with the longest words takes the spare width; where all are short, all share it.
-  let lengths = range(count).map(x => calc.max(..it.rows.map(row => row.at(x).clusters().len())))
-  let longest = calc.max(..lengths)
-  let widest = if it.whole { 0 } else { lengths.position(length => length == longest) }
-  let width(x) = if not it.whole and longest < 22 and count != 3 {
-    (calc.max(lengths.at(x), 8) + 3) * 1fr
-  } else if it.whole and count == 2 { 1fr } else if x == widest { 1fr } else if it.whole {
-    if count == 5 { auto } else { 14.5mm }
-  } else { auto }
+  // About how many digits each column has room for.
+  let rooms = it.widths.map(width => calc.floor(110 * width / it.widths.sum()))
+  let cells(row) = row.zip(rooms).map(((words, room)) => cell(words, room: room))
   table(
-    columns: range(count).map(width),
+    columns: it.widths.map(width => width * 1fr),
     stroke: rule,
-    inset: (x: 3pt, y: 3pt),
+    inset: 3pt,
     fill: (_, y) => if y == 0 { luma(236) },
     align: (x, y) => horizon + if x in it.text { left } else if y == 0 { center } else { right },
-    table.header(..it.head.map(words => text(8pt, if it.whole and count > 5 {
-      show regex("[!-~А-я]{8,}"): long => if words == it.head.first() { long } else {
-        long.text.clusters().map(box).join()
-      }
-      words
-    } else { cell(words) }))),
-    ..it.rows.enumerate().map(((y, row)) => {
-      row.map(words => if str(y) in it.strong { bold(cell(words)) } else { cell(words) })
-    }).flatten(),
+    table.header(..cells(it.head).map(words => text(8pt, words))),
+    ..it.rows.map(row => if row.strong { cells(row.cells).map(bold) } else { cells(row.cells) }).flatten(),
   )
 })
 
-#let signatures(it) = block(breakable: false, above: 1.2em, {
+#let signatures(it) = block(width: 100%, breakable: false, above: 1.2em, {
   let blank = box(width: 100%, height: 5mm, stroke: (bottom: rule))
   let lines = grid(
     columns: (1fr, 38mm, 1fr),
@@ -93,8 +78,8 @@
   fields: fields,
   table: data-table,
   plot: it => block(breakable: false, {
+    block(below: 0.3em, text(8.5pt, it.caption))
     image(bytes(it.svg), format: "svg", width: 100%, alt: it.caption)
-    block(above: 0.4em, text(8pt, it.caption))
   }),
   signatures: signatures,
 )
