@@ -1,8 +1,9 @@
 """The files that `demo` runs and `init` copies: a folder for each example."""
 
-import shutil
 from pathlib import Path
 
+from thermobench.examples.workbook import sensor_workbook
+from thermobench.inputs.files import File
 from thermobench.inputs.model import unknown_name
 from thermobench.wording import Refused, error, refuse_errors
 
@@ -18,14 +19,24 @@ def folder_of(name: str) -> Path:
 
 
 def copy_example(name: str, folder: Path, *, xlsx: bool = False) -> list[str]:
-    files = sorted(path for path in folder_of(name).iterdir() if path.is_file())
+    files = {path.name: path.read_bytes() for path in folder_of(name).iterdir() if path.is_file()}
+    if xlsx:
+        _put_list_in_workbook(name, files)
     refuse_errors(
-        error("would-overwrite", str(folder / f.name)) for f in files if (folder / f.name).exists()
+        error("would-overwrite", str(folder / each)) for each in files if (folder / each).exists()
     )
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        for file in files:
-            shutil.copyfile(file, folder / file.name)
+        for each, content in files.items():
+            (folder / each).write_bytes(content)
     except OSError as failure:
         raise Refused([error("cannot-write", str(folder), cause=failure.strerror)]) from None
-    return [file.name for file in files]
+    return sorted(files)
+
+
+def _put_list_in_workbook(name: str, files: dict[str, bytes]) -> None:
+    if "sensors.csv" not in files:
+        others = ", ".join(each for each in names() if (folder_of(each) / "sensors.csv").exists())
+        raise Refused([error("example-has-no-list", "--xlsx", name=name, others=others)])
+    files["sensors.xlsx"] = sensor_workbook(File("sensors.csv", files.pop("sensors.csv")))
+    files["job.toml"] = files["job.toml"].replace(b'"sensors.csv"', b'"sensors.xlsx"')

@@ -1,22 +1,18 @@
 """From a file on disk to text or TOML, however an editor or a spreadsheet saved it, and back."""
 
-import codecs
 import os
 import re
 import tomllib
+import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from thermobench.inputs.encodings import decoded
 from thermobench.wording import Refused, error
 
 MAX_BYTES = 50_000_000
-
-_MARKS = (
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 
 @dataclass(frozen=True)
@@ -39,26 +35,47 @@ class File:
         return cls(path.name, content)
 
     def text(self) -> str:
-        try:
-            text = self.content.decode(self._encoding())
-        except UnicodeDecodeError as failure:
-            line = self.content.count(b"\n", 0, failure.start) + 1
-            raise Refused([error("unknown-encoding", f"{self.name}, line {line}")]) from None
+        text = _with_plain_line_ends(decoded(self.content, self.name))
         if "\0" in text:
-            raise Refused([error("unknown-encoding", self.name)])
-        return re.sub(r"\r+\n?", "\n", text).removesuffix("\x1a")
-
-    def _encoding(self) -> str:
-        for mark, encoding in _MARKS:
-            if self.content.startswith(mark):
-                return encoding
-        return "utf-8"
+            line = text.count("\n", 0, text.index("\0")) + 1
+            raise Refused([error("damaged-text", f"{self.name}, line {line}")])
+        return text
 
     def toml(self) -> dict[str, Any]:
         try:
-            return tomllib.loads(self.text())
+            text = self.text()
+        except Refused:
+            # The code page does not matter if only the comments depend on it.
+            with suppress(tomllib.TOMLDecodeError):
+                rough = self.content.decode("ascii", "replace")
+                if "\ufffd" not in repr(given := tomllib.loads(_with_plain_line_ends(rough))):
+                    return given
+            raise
+        try:
+            return tomllib.loads(text)
         except tomllib.TOMLDecodeError as failure:
-            raise Refused([error("bad-toml", self.name, cause=str(failure))]) from None
+            cause = f"{failure}{_toml_advice(text, str(failure))}"
+            raise Refused([error("bad-toml", self.name, cause=cause)]) from None
+
+
+def _with_plain_line_ends(text: str) -> str:
+    return re.sub(r"\r+\n?", "\n", text).removesuffix("\x1a")
+
+
+def _toml_advice(text: str, failure: str) -> str:
+    """The parser gives a place, where the cause is often invisible or looks right."""
+    if not (place := re.search(r"line (\d+), column (\d+)", failure)):
+        return ""
+    line = text.split("\n")[int(place[1]) - 1]
+    found = line[int(place[2]) - 1 :][:1]
+    if not found.isascii():
+        name = unicodedata.name(found, repr(found)).lower()
+        return f"; the character there is a {name}, so retype it on an English keyboard"
+    if "\\" in line:
+        return "; write a path with / in place of \\"
+    if re.search(r"=\s*[+-]?\d+,\d", line):
+        return "; write numbers with a decimal point"
+    return ""
 
 
 def write_whole(path: Path, text: str, *, durable: bool = True) -> None:

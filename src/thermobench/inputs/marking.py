@@ -3,24 +3,36 @@
 import re
 from typing import Any
 
-from thermobench.metrology.numbers import number
+from thermobench.metrology.numbers import narrow, number
 
 _SIGNED = r"[+−–-]?\s*\d+(?:[.,]\d+)?"
+_RANGE = re.compile(
+    rf"\(?(?:от\s*)?(?P<low>{_SIGNED})\s*(?:\.{{2,3}}|…+|÷|~|до|to|至)\s*(?P<high>{_SIGNED})\)?"
+    r"\s*(?:°\s*[CС]|℃)?",
+    re.IGNORECASE,
+)
 _MARKING = re.compile(
     r"(?P<model>.*?)\s*/\s*(?:(?P<elements>\d)\s*[×xXхХ*]\s*)?(?P<curve>[^/]+?)\s*/"
     r"\s*(?P<class>\d+/\d+\s*\w+|[^/]+?)\s*/\s*(?P<wires>[234])\s*/"
-    rf"\s*\(?(?P<low>{_SIGNED})\s*(?:\.{{2,3}}|…|÷)\s*(?P<high>{_SIGNED})\)?\s*(?:°\s*[CС])?"
+    rf"\s*(?P<range>(?i:{_RANGE.pattern}))"
 )
 
 
 def read_marking(text: str) -> tuple[int, dict[str, Any]]:
     """The number of elements, and the columns that the marking stands for."""
-    if not (parts := _MARKING.fullmatch(text.strip())):
+    if not (parts := _MARKING.fullmatch(narrow(text).strip())):
         raise ValueError(
             f"{text!r} is not a marking; write model / curve / class / wires / range, "
             "such as TS-1 / 2 × 100П / B / 3 / -50…200"
         )
-    low, high = (number(parts[end].replace(" ", "")) for end in ("low", "high"))
     columns: dict[str, Any] = {key: parts[key] for key in ("model", "curve", "class")}
-    columns |= {"wires": int(parts["wires"]), "range_min_c": low, "range_max_c": high}
+    columns |= {"wires": int(parts["wires"])} | read_range(parts["range"])
     return int(parts["elements"] or 1), columns
+
+
+def read_range(text: str) -> dict[str, float]:
+    """The two columns that a range such as `-50…+200` stands for."""
+    if not (ends := _RANGE.fullmatch(narrow(text).strip())):
+        raise ValueError(f"{text!r} is not a range; write it like -50…200")
+    low, high = (number(ends[end].replace(" ", "")) for end in ("low", "high"))
+    return {"range_min_c": low, "range_max_c": high}

@@ -1,22 +1,33 @@
 """Readings taken some other way: a row for each pass over the sensors, a column for each serial."""
 
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from difflib import get_close_matches
 
+from thermobench.inputs.cells import Stored, column_letters, is_blank, text_of
 from thermobench.inputs.files import File
+from thermobench.inputs.headings import SYMBOLS, Headings, split_qualifier, unit_named
 from thermobench.inputs.loading import collecting
-from thermobench.inputs.model import unknown_name
+from thermobench.inputs.logs import log_column
 from thermobench.inputs.plan import Plan, Point
-from thermobench.inputs.probes import Probe
+from thermobench.inputs.probes import INDICATED, Probe
 from thermobench.inputs.sensors import COLD_JUNCTION, REFERENCE
-from thermobench.inputs.tables import Table, heading, read_table
+from thermobench.inputs.tables import Layout, Table, read_table
+from thermobench.inputs.vocabulary import READING_COLUMNS
+from thermobench.metrology.names import plain
 from thermobench.wording import Notice, Refused, error, refuse_errors, warning
 
+MAX_ROWS = 500_000
+
+_HEADINGS = Headings(READING_COLUMNS)
+_LAYOUT = Layout(
+    lambda title: _HEADINGS.column(title) or log_column(title), (*READING_COLUMNS, "scan"), MAX_ROWS
+)
 _UNITS = {"c": "°C", "ohm": "Ω", "mv": "mV"}
 _THERMOMETERS = {REFERENCE: "reference", COLD_JUNCTION: "cold_junction"}
-_OWN_COLUMNS = (
-    "point", "setpoint_c", "cycle", "reference_c", "reference_ohm", "reference_mv",
-    "cold_junction_c", "cold_junction_ohm",
-)  # fmt: skip
+#: A merged cell of these speaks for each of its rows, where a reading counts only once.
+_LABELS = ("point", "setpoint_c", "cycle")
 
 
 @dataclass(frozen=True)
@@ -38,18 +49,33 @@ class Pass:
     sensors: list[Cell]
 
 
+def readings_table(file: File) -> Table:
+    """Of readings as described here, or of a logger's export."""
+    table = read_table(file, _LAYOUT)
+    if not table.rows:
+        raise Refused([error("no-readings", file.name)])
+    return table
+
+
+def is_log(table: Table) -> bool:
+    """A logger numbers its scans, and knows nothing of points."""
+    columns = {_LAYOUT.column(title) for title in table.header}
+    return "scan" in columns and columns.isdisjoint(READING_COLUMNS)
+
+
 def read_readings(
-    file: File, plan: Plan, findings: list[Notice]
+    table: Table, plan: Plan, findings: list[Notice]
 ) -> dict[tuple[Point, int], list[Pass]]:
     """The passes at each point, for each load."""
-    table = read_table(file, _OWN_COLUMNS.__contains__, "setpoint_c")
-    own, probes = _columns(table, plan)
+    own, probes = _columns(table, plan, findings)
+    labels = [index for name, index in own.items() if name in _LABELS]
     load_of = {p.key: s.row.load for s in plan.sensors for p in (s, s.leads) if p}
     passes: dict[tuple[Point, int], list[Pass]] = {}
     load = min(load_of.values(), default=1)
     for row, cells in table.rows.items():
         with collecting(findings):
-            where, numbers = table.place(row), _numbers(table, row, [*own.values(), *probes])
+            filled = [i for i in (*own.values(), *probes) if i in labels or not _repeats(cells[i])]
+            where, numbers = table.place(row), _numbers(table, row, filled)
             given = {name: (numbers[i], cells[i]) for name, i in own.items() if i in numbers}
             point = _point(plan, {name: value for name, (value, _) in given.items()}, where)
             thermometers = [
@@ -64,19 +90,21 @@ def read_readings(
                 raise Refused([error("loads-mixed", where)])
             load = loads.pop()
             passes.setdefault((point, load), []).append(Pass(where, thermometers, read))
-    if not table.rows:
-        findings.append(error("no-readings", file.name))
     for (point, _), rows in passes.items():
         if rows[-1].sensors and not point.is_series:
             findings.append(warning("cycle-left-open", rows[-1].place, setpoint_c=point.setpoint_c))
     return passes
 
 
+def _repeats(cell: str) -> bool:
+    return isinstance(cell, Stored) and cell.is_repeat
+
+
 def _numbers(table: Table, row: int, columns: list[int]) -> dict[int, float]:
     numbers, problems = {}, []
     for index in columns:
         try:
-            if cell := table.rows[row][index]:
+            if not is_blank(cell := table.rows[row][index]):
                 numbers[index] = table.number(cell)
         except ValueError as failure:
             place = table.place(row, table.header[index])
@@ -85,29 +113,89 @@ def _numbers(table: Table, row: int, columns: list[int]) -> dict[int, float]:
     return numbers
 
 
-def _columns(table: Table, plan: Plan) -> tuple[dict[str, int], dict[int, Probe]]:
-    wanted = [probe for sensor in plan.sensors for probe in (sensor, sensor.leads) if probe]
-    by_title = {title: probe for probe in wanted for title in (probe.key, probe.label)}
-    by_title |= {sensor.serial: sensor for sensor in plan.sensors if sensor.row.element == 1}
+class _Serials:
+    """Finds the sensor that a column's title names."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.probes = [each for sensor in plan.sensors for each in (sensor, sensor.leads) if each]
+        self._exact = {title: probe for probe in self.probes for title in (probe.key, probe.label)}
+        self._exact |= {sensor.serial: sensor for sensor in plan.sensors if sensor.row.element == 1}
+        self._alike: dict[str, set[Probe]] = {}
+        for title, probe in self._exact.items():
+            self._alike.setdefault(plain(title), set()).add(probe)
+
+    def find(self, title: str) -> tuple[Probe | None, str | None]:
+        """The probe, and the unit if the title gives one."""
+        name, qualifier = split_qualifier(title)
+        if (probe := self._named(title)) or not (unit := unit_named(qualifier)):
+            return probe, None
+        return self._named(name), unit
+
+    def _named(self, name: str) -> Probe | None:
+        alike = self._alike.get(plain(name.removeprefix("№")), set())
+        return self._exact.get(name) or (next(iter(alike)) if len(alike) == 1 else None)
+
+
+def _columns(
+    table: Table, plan: Plan, findings: list[Notice]
+) -> tuple[dict[str, int], dict[int, Probe]]:
+    serials = _Serials(plan)
     own: dict[str, int] = {}
     taken: dict[Probe, int] = {}
-    problems = []
+    unknown = []
+    problems: list[Notice] = []
     for index, title in enumerate(table.header):
-        name, probe = heading(title), by_title.get(title)
-        if name in _OWN_COLUMNS and name not in own:
+        name, (probe, unit) = _HEADINGS.column(title), serials.find(title)
+        if name and name not in own:
             own[name] = index
         elif probe and probe not in taken:
             taken[probe] = index
-        elif probe or name in own:
+            problems += _title_problems(table, index, probe, unit)
+        elif probe or name:
             problems.append(error("repeated-column", table.name, name=title))
-        elif title or any(cells[index] for cells in table.rows.values()):
-            missing = [each.label for each in wanted if each.label not in table.header]
-            unused = [each for each in _OWN_COLUMNS if each not in map(heading, table.header)]
-            problems.append(unknown_name("column", title, missing + unused, table.name))
+        else:
+            unknown.append(index)
+    missing = [probe.label for probe in serials.probes if probe not in taken]
+    for index in unknown:
+        title = table.header[index]
+        if guess := _nearest_serial(title, missing):
+            problems.append(error("misspelt-column", table.name, name=title, guess=guess))
+        elif objection := _HEADINGS.objection(title, own, table.name):
+            problems.append(objection)
+        elif isinstance(title, Stored) and title.flaw:
+            problems += _title_problems(table, index)
+        else:
+            findings += table.ignored(index)
     if not plan.junction and any(name.startswith("cold_junction") for name in own):
         problems.append(error("junction-not-measured", table.name))
+    if not (taken or problems):
+        problems.append(error("no-sensor-columns", table.name, known=", ".join(missing[:5])))
     refuse_errors(problems)
     return own, {index: probe for probe, index in taken.items()}
+
+
+def _title_problems(
+    table: Table, index: int, probe: Probe | None = None, unit: str | None = None
+) -> Iterator[Notice]:
+    title = table.header[index]
+    try:
+        text_of(title)
+    except ValueError as failure:
+        place = table.place(table.header_row, f"column {column_letters(index)}")
+        yield error("bad-value", place, cause=str(failure))
+    if probe and unit:
+        needed = "°C" if probe.unit == INDICATED else probe.unit
+        if SYMBOLS.get(unit) != needed:
+            yield error("column-unit", table.name, name=title, units=needed, guess=probe.label)
+
+
+def _nearest_serial(title: str, labels: Iterable[str]) -> str | None:
+    """A spreadsheet drops leading zeros, and a person slips or adds a word."""
+    by_spelling = {plain(label): label for label in labels}
+    words = {plain(word).lstrip("0") for word in (title, *re.split(r"[\s_,()]+", title)) if word}
+    likely = [each for each in by_spelling if each.lstrip("0") in words]
+    likely += get_close_matches(plain(title), by_spelling, 1, 0.7)
+    return by_spelling[likely[0]] if likely else None
 
 
 def _point(plan: Plan, given: dict[str, float], where: str) -> Point:

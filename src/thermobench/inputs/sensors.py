@@ -1,12 +1,10 @@
 """The sensors of a job: one row for each sensing element."""
 
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from thermobench.inputs.files import File
 from thermobench.inputs.marking import read_marking
 from thermobench.inputs.model import (
     Limit,
@@ -16,16 +14,12 @@ from thermobench.inputs.model import (
     Positive,
     Text,
     Whole,
-    closest,
-    keys_of,
 )
-from thermobench.inputs.tables import Table, heading, read_table
+from thermobench.inputs.sensor_list import sensor_rows as sensor_rows
 from thermobench.metrology.curves import Curve, Range
 from thermobench.metrology.names import nominal_curve, plain
 from thermobench.metrology.tolerances import Construction
-from thermobench.wording import Notice, Refused, error, info
 
-MAX_SENSORS = 10_000
 #: Stands for the reference thermometer wherever a sensor's key or serial could stand.
 REFERENCE = "reference"
 COLD_JUNCTION = "cold-junction"
@@ -126,58 +120,3 @@ class SensorRow(Model):
             low if self.range_min_c is None else max(low, self.range_min_c),
             high if self.range_max_c is None else min(high, self.range_max_c),
         )
-
-
-_COLUMNS = keys_of(SensorRow)
-_WHOLE = (
-    "element",
-    "wires",
-    "channel",
-    "lead_channel",
-    "load",
-    "manufacture_year",
-    "interval_months",
-)
-_UNITS = ("c", "ma", "ohm", "mm", "megohm")
-
-
-def sensor_rows(file: File, findings: list[Notice]) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Each row of a sensor list, with its place, as if it had been written in the job."""
-    table = read_table(file, lambda name: name in ("serial", "curve"), "serial")
-    if len(table.rows) > MAX_SENSORS:
-        raise Refused([error("too-many-sensors", file.name, limit=MAX_SENSORS)])
-    columns = _columns(table, findings)
-    for row, cells in table.rows.items():
-        given = {}
-        for column, index in columns.items():
-            try:
-                if cells[index]:
-                    given[column] = _value(table, column, cells[index])
-            except ValueError as failure:
-                findings.append(error("bad-value", table.place(row, column), cause=str(failure)))
-        yield table.place(row), given
-
-
-def _columns(table: Table, findings: list[Notice]) -> dict[str, int]:
-    names = [heading(title) for title in table.header]
-    columns: dict[str, int] = {}
-    for index, (name, title) in enumerate(zip(names, table.header, strict=True)):
-        if name in columns:
-            findings.append(error("repeated-column", table.name, name=title))
-        elif name in _COLUMNS:
-            columns[name] = index
-        elif guess := closest(name, (c for c in _COLUMNS if c not in names), cutoff=0.8):
-            findings.append(error("misspelt-column", table.name, name=title, guess=guess))
-            columns[guess] = index
-        elif title:
-            findings.append(info("ignored-column", table.name, name=title))
-    return columns
-
-
-def _value(table: Table, column: str, cell: str) -> str | float:
-    if column == "insulation_megohm":
-        cell = cell.lstrip(">≥")  # off the top of the scale: a lower bound serves as well
-    if column in _WHOLE:
-        value = table.number(cell)
-        return int(value) if value.is_integer() else value
-    return table.number(cell) if column.rpartition("_")[2] in _UNITS else cell

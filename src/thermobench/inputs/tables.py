@@ -1,45 +1,61 @@
-"""Tables as spreadsheets save them: any separator, a title above the header, a decimal comma."""
+"""Tables as spreadsheets save them: CSV or XLSX, a title above the header, a decimal comma."""
 
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
 
+from thermobench.inputs.cells import Stored, column_letters, tidy, usable
 from thermobench.inputs.files import File
+from thermobench.inputs.workbooks import Rows, is_workbook, read_sheets
 from thermobench.metrology.numbers import NUMBER, number, unspaced
-from thermobench.wording import Refused, error
+from thermobench.wording import Notice, Refused, error, info, refuse_errors
 
 #: 1,250 is a little over one in Russia and over a thousand in China.
 _MAY_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-
-
-def heading(text: str) -> str:
-    """A column's name, whatever its case and spacing."""
-    return "_".join(text.casefold().split())
+_SEPARATORS = ",;\t|，；"
+_STATED_SEPARATOR = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
+#: A logger describes each of its channels above the header.
+_HEADER_WITHIN = 500
 
 
 @dataclass(frozen=True)
 class Table:
     name: str
+    #: A workbook has none.
     separator: str
+    #: The rows above the header.
+    preamble: list[list[str]]
+    header_row: int
     header: list[str]
-    #: Each row that is not empty, under its number in the spreadsheet, as wide as the header.
-    rows: dict[int, list[str]]
+    #: Each as wide as the header.
+    rows: Rows
 
     def place(self, row: int, column: str = "") -> str:
         return f"{self.name}, row {row}, {column}".removesuffix(", ")
 
+    def ignored(self, index: int) -> Iterator[Notice]:
+        """What there is to say of a column that is not used."""
+        if title := self.header[index]:
+            yield info("ignored-column", self.name, name=str(title))
+        elif any(cells[index] for cells in self.rows.values()):
+            yield info("untitled-column", self.name, letters=column_letters(index))
+
     @cached_property
     def _decimal_marks(self) -> set[str]:
         """The marks that the file's unambiguous numbers use."""
-        cells = (unspaced(cell) for row in self.rows.values() for cell in row)
+        cells = (unspaced(c) for row in self.rows.values() for c in row if not _is_numeric(c))
         sure = (c for c in cells if NUMBER.fullmatch(c) and not _MAY_BE_THOUSANDS.fullmatch(c))
         marks = {mark for cell in sure for mark in ".," if mark in cell}
         return marks or {"," if self.separator == ";" else "."}
 
     def number(self, cell: str) -> float:
+        if _is_numeric(usable(cell)):
+            return float(cell)
         if _MAY_BE_THOUSANDS.fullmatch(text := unspaced(cell)):
             mark = text[-4]
             if self._decimal_marks != {mark}:
@@ -50,31 +66,108 @@ class Table:
         return number(cell)
 
 
-def read_table(file: File, is_key: Callable[[str], bool], key_column: str) -> Table:
-    """The header is the first row of several cells with one that `is_key` recognises."""
+def _is_numeric(cell: str) -> bool:
+    return isinstance(cell, Stored) and cell.is_number
+
+
+class _Header(NamedTuple):
+    known: int
+    width: int
+    row: int
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to know the header of one kind of table."""
+
+    #: The column that a title stands for, if any.
+    column: Callable[[str], str | None]
+    #: A header has one of these. The first is named when none is found.
+    keys: Collection[str]
+    max_rows: int
+
+    def find_header(self, rows: Iterable[tuple[int, list[str]]]) -> _Header | None:
+        """The first row with a key and another known title; failing that, with a key alone."""
+        fallback = None
+        for row, cells in islice(rows, _HEADER_WITHIN):
+            known = {self.column(cell) for cell in cells if cell} - {None}
+            if len(cells) > 1 and not known.isdisjoint(self.keys):
+                header = _Header(len(known), sum(map(bool, cells)), row)
+                if header.known > 1:
+                    return header
+                fallback = fallback or header
+        return fallback
+
+    def no_header(self, file: File) -> Refused:
+        return Refused([error("no-header", file.name, column=next(iter(self.keys)))])
+
+
+def read_table(file: File, layout: Layout) -> Table:
+    return _from_workbook(file, layout) if is_workbook(file) else _from_text(file, layout)
+
+
+def _from_workbook(file: File, layout: Layout) -> Table:
+    sheets = read_sheets(file)
+    headers = {
+        title: header
+        for title, rows in sheets.items()
+        if (header := layout.find_header(rows.items()))
+    }
+    filled = [title for title, header in headers.items() if max(sheets[title]) > header.row]
+    if len(filled) > 1:
+        raise Refused([error("several-sheets", file.name, sheets=", ".join(filled))])
+    if not headers:
+        raise layout.no_header(file)
+    title = next(iter(filled or headers))
+    return _table(file.name, "", sheets[title].items(), headers[title].row, layout.max_rows)
+
+
+def _from_text(file: File, layout: Layout) -> Table:
     text = file.text()
-    found = []
-    for separator in ",;\t|":
-        for row, cells in _rows(file.name, text, separator, strict=False):
-            if len(cells) > 1 and any(is_key(heading(cell)) for cell in cells):
-                found.append((-sum(map(bool, cells)), row, separator, cells))
-                break
-    if not found:
-        raise Refused([error("no-header", file.name, column=key_column)])
-    _, header_row, separator, header = min(found)
-    while not header[-1]:
-        header.pop()
-    table = Table(file.name, separator, header, {})
-    problems = []
-    for row, cells in _rows(file.name, text, separator, strict=True):
-        if row <= header_row or not any(cells):
-            continue
-        if any(cells[len(header) :]):
-            problems.append(error("too-many-cells", table.place(row), columns=len(header)))
-        table.rows[row] = (cells + [""] * len(header))[: len(header)]
-    if problems:
-        raise Refused(problems)
-    return table
+    stated = _STATED_SEPARATOR.match(text)
+    headers = {
+        separator: header
+        for separator in (stated[1] if stated else _SEPARATORS)
+        if (header := layout.find_header(_rows(file.name, text, separator, strict=False)))
+    }
+    if not headers:
+        raise layout.no_header(file)
+    separator = max(headers, key=lambda each: (headers[each].known, headers[each].width))
+    rows = _rows(file.name, text, separator, strict=True)
+    return _table(file.name, separator, rows, headers[separator].row, layout.max_rows)
+
+
+def _table(
+    name: str, separator: str, rows: Iterable[tuple[int, list[str]]], header_row: int, limit: int
+) -> Table:
+    preamble: list[list[str]] = []
+    header: list[str] = []
+    body: Rows = {}
+    for row, cells in rows:
+        if row < header_row:
+            preamble.append(cells)
+        elif row == header_row:
+            header = cells
+        elif any(cells) and cells != header:  # a printed list repeats its header on each page
+            body[row] = cells
+            if len(body) > limit:
+                raise Refused([error("too-many-sensors", name, limit=limit)])
+    if separator:
+        refuse_errors(islice(_shifted_rows(name, separator, header, body), 10))
+    width = max(len(cells) for cells in (header, *body.values()))
+    for cells in (header, *body.values()):
+        cells += [""] * (width - len(cells))
+    return Table(name, separator, preamble, header_row, header, body)
+
+
+def _shifted_rows(name: str, separator: str, header: list[str], body: Rows) -> Iterator[Notice]:
+    """A decimal comma among commas moves each later cell along, even if the last ones are empty."""
+    lengths = [len(cells) for cells in body.values()]
+    usual = max(len(header), min(lengths, default=0))
+    titled = max(index for index, title in enumerate(header, 1) if title)
+    for row, cells in body.items():
+        if any(cells[len(header) :]) or (separator == "," and len(cells) > usual):
+            yield error("too-many-cells", f"{name}, row {row}", columns=titled)
 
 
 def _rows(name: str, text: str, separator: str, *, strict: bool) -> Iterator[tuple[int, list[str]]]:
@@ -83,7 +176,12 @@ def _rows(name: str, text: str, separator: str, *, strict: bool) -> Iterator[tup
     )
     try:
         for row, cells in enumerate(reader, 1):
-            yield row, [cell.replace("\u200b", "").strip() for cell in cells]
+            # Two stray quotation marks, such as ditto marks, would make one row of two.
+            if strict and any(
+                "\n" in c and c.count(separator) >= len(cells) - 1 > 0 for c in cells
+            ):
+                raise csv.Error("one cell holds a whole row")
+            yield row, [tidy(cell) for cell in cells]
     except csv.Error as failure:
         if strict:
             where = f"{name}, line {reader.line_num}"

@@ -1,31 +1,54 @@
 """Readings taken some other way go into a journal just as a run's do, and give the same result."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TypeAlias
 
 from thermobench.bench.rig import Ending
 from thermobench.checks import check_job
 from thermobench.inputs.files import File
 from thermobench.inputs.loading import collecting
+from thermobench.inputs.logs import Scan, read_log
 from thermobench.inputs.plan import Plan, Point
-from thermobench.inputs.readings import Pass, read_readings
+from thermobench.inputs.probes import Probe
+from thermobench.inputs.readings import Pass, is_log, read_readings, readings_table
+from thermobench.inputs.sensors import REFERENCE
 from thermobench.journal import Recorder
 from thermobench.results.result import Result
 from thermobench.runs.conduct import Audience
 from thermobench.runs.folder import first_record, new_folder, write_result
+from thermobench.runs.plateaus import Plateau, find_plateaus
 from thermobench.wire.clock import StoppedClock
-from thermobench.wording import error, refuse_errors
+from thermobench.wording import error, info, refuse_errors, warning
+
+#: For each scan of a log, the number in the journal of each probe's reading.
+_Seqs: TypeAlias = dict[int, dict[Probe, int]]
+
+
+class _LogClock(StoppedClock):
+    """Stands at the time of the scan being recorded. Typed readings have no times."""
+
+    elapsed_s = 0.0
+
+    def now(self) -> float:
+        return self.elapsed_s
 
 
 def evaluate_readings(job: Path, readings: Path, out: Path | None, audience: Audience) -> Result:
-    clock = StoppedClock()  # a file of readings does not say when each was taken
+    clock = _LogClock()
     checked = check_job(job, None, clock.calendar().date(), with_instruments=False)
     plan, findings = checked.plan, list(checked.findings)
     if plan.rules.verifies:
         where = f"{plan.job_name}, room"
         findings += (error("missing-key", where, key=key) for key in plan.job.room.missing)
+    passes, scans = {}, []
     with collecting(findings):
-        file = File.read(readings)
-        passes = read_readings(file, plan, findings)
+        table = readings_table(file := File.read(readings))
+        if is_log(table):
+            scans = read_log(table, plan, findings)
+        else:
+            passes = read_readings(table, plan, findings)
     start = first_record("evaluate", plan, refuse_errors(findings), {"readings": file})
     with Recorder.create(out or new_folder(), clock, start, durable=True) as journal:
         audience.begin(plan, findings, journal)
@@ -33,6 +56,8 @@ def evaluate_readings(job: Path, readings: Path, out: Path | None, audience: Aud
             _record_preliminaries(plan, journal)
             for (point, load), rows in passes.items():
                 _record_point(plan, point, load, rows, journal)
+            if scans:
+                _record_log(plan, scans, clock, journal)
             journal.append("end", **Ending().stored())
         result = write_result(journal)
     audience.finish(journal.folder)
@@ -69,4 +94,73 @@ def _record_point(plan: Plan, point: Point, load: int, rows: list[Pass], journal
             if cell.key not in not_taken_further:
                 results.setdefault(cell.key, []).append([seq])
     outcome = {"results": results, "set_aside": {}, "problem": None}
+    journal.append("step", name="point", key=point.step_key(load), value=outcome)
+
+
+def _record_log(plan: Plan, scans: Sequence[Scan], clock: _LogClock, journal: Recorder) -> None:
+    """A scan belongs to the point whose plateau comes next, and the rest to the last point."""
+    plateaus = find_plateaus(plan, scans) or {plan.points[0]: Plateau()}
+    start = 0
+    for count, (point, plateau) in enumerate(plateaus.items(), 1):
+        stop = plateau.cycles[-1].stop if plateau.cycles else start
+        span = range(start, len(scans) if count == len(plateaus) else stop)
+        cycles = {
+            index: min(cycle, len(plateau.cycles) - 1)
+            for cycle, indices in enumerate(plateau.cycles, 1)
+            for index in indices
+        }
+        seqs = {}
+        for index in span:
+            clock.elapsed_s = scans[index].elapsed_s
+            seqs[index] = _record_scan(point, cycles.get(index), scans[index], journal)
+        _note_overloads(scans, seqs, journal)
+        _record_plateau(point, plan.sensors[0].row.load, plateau, seqs, journal)
+        start = stop
+
+
+def _record_scan(
+    point: Point, cycle: int | None, scan: Scan, journal: Recorder
+) -> dict[Probe, int]:
+    return {
+        probe: journal.append(
+            "reading",
+            point=point.number,
+            phase="measuring" if cycle else "settling",
+            cycle=cycle,
+            sensor=probe.key,
+            value=reading.value,
+            unit=probe.unit,
+            raw=reading.raw,
+        )
+        for probe, reading in scan.readings.items()
+        if probe.key != REFERENCE or probe is point.reference_probe  # and not another point's
+    }
+
+
+def _note_overloads(scans: Sequence[Scan], seqs: _Seqs, journal: Recorder) -> None:
+    overloads = defaultdict(list)
+    for index, recorded in seqs.items():
+        for probe, seq in recorded.items():
+            if scans[index].readings[probe].value is None:
+                overloads[probe].append(seq)
+    for probe, readings in overloads.items():
+        doubt = info("open-circuit", name=probe.label, channel=probe.channel)
+        journal.note(doubt, readings=readings)
+
+
+def _record_plateau(
+    point: Point, load: int, plateau: Plateau, seqs: _Seqs, journal: Recorder
+) -> None:
+    for sensor, cause in plateau.set_aside.items():
+        journal.note(warning("set-aside", name=sensor.label, cause=cause.stored()))
+    if plateau.problem:
+        journal.note(plateau.problem)
+    outcome = {
+        "results": {
+            probe.key: [[seqs[index][probe] for index in result] for result in results]
+            for probe, results in plateau.results.items()
+        },
+        "set_aside": {sensor.key: cause.stored() for sensor, cause in plateau.set_aside.items()},
+        "problem": plateau.problem and plateau.problem.stored(),
+    }
     journal.append("step", name="point", key=point.step_key(load), value=outcome)

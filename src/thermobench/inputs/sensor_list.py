@@ -1,0 +1,115 @@
+"""A sensor list, as a laboratory keeps it, put into the keys and values of a job's sensors."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from thermobench.inputs.cells import Stored, is_blank, text_of, usable
+from thermobench.inputs.files import File
+from thermobench.inputs.headings import Headings, squashed, unit_named, unit_of
+from thermobench.inputs.marking import read_range
+from thermobench.inputs.tables import Layout, Table, read_table
+from thermobench.inputs.vocabulary import SENSOR_COLUMNS, WORDS
+from thermobench.metrology.numbers import narrow
+from thermobench.wording import Notice, error
+
+MAX_SENSORS = 10_000
+WHOLE_COLUMNS = (
+    "element", "wires", "channel", "lead_channel", "load", "manufacture_year", "interval_months",
+)  # fmt: skip
+
+_HEADINGS = Headings(SENSOR_COLUMNS)
+LAYOUT = Layout(_HEADINGS.column, ("serial", "curve"), MAX_SENSORS)
+_MEANINGS = {
+    (column, squashed(word)): value
+    for column, values in WORDS.items()
+    for value, words in values.items()
+    for word in words.split(";")
+}
+_WITH_UNIT = re.compile(r"(?P<number>.*\d)\s*(?P<unit>[^\d\s]+)")
+_CLASS_WORD = re.compile(r"^(class|класс|кл\.)\s*|\s*级$", re.IGNORECASE)
+_ROUNDED = re.compile(r"\d([.,]\d+)?E\+\d+", re.IGNORECASE)
+_WIDE_LETTER = re.compile(r"[０-９Ａ-Ｚａ-ｚ－．]")
+
+
+def sensor_rows(file: File, findings: list[Notice]) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Each row of a sensor list, with its place, as if it had been written in the job."""
+    table = read_table(file, LAYOUT)
+    columns = _columns(table, findings)
+    if "serial" in columns:
+        findings += _lost_zeros(table, columns["serial"])
+    for row, cells in table.rows.items():
+        given: dict[str, Any] = {}
+        for column, index in columns.items():
+            try:
+                given |= _entries(table, column, cells[index])
+            except ValueError as failure:
+                findings.append(error("bad-value", table.place(row, column), cause=str(failure)))
+        yield table.place(row), given
+
+
+def _columns(table: Table, findings: list[Notice]) -> dict[str, int]:
+    names = [_HEADINGS.column(title) for title in table.header]
+    columns: dict[str, int] = {}
+    for index, (name, title) in enumerate(zip(names, table.header, strict=True)):
+        if name in columns:
+            findings.append(error("repeated-column", table.name, name=title))
+        elif name:
+            columns[name] = index
+        elif objection := _HEADINGS.objection(title, filter(None, names), table.name):
+            findings.append(objection)
+            if (guess := objection.figures["guess"]) not in names:
+                columns.setdefault(guess, index)  # or every row would be said to lack it
+        else:
+            findings += table.ignored(index)
+    if "range_c" in columns and not columns.keys().isdisjoint(("range_min_c", "range_max_c")):
+        findings.append(error("repeated-column", table.name, name=table.header[columns["range_c"]]))
+    return columns
+
+
+def _lost_zeros(table: Table, index: int) -> Iterator[Notice]:
+    """Among serials such as 0002, one that is stored as the number 1 was typed as 0001."""
+    serials = {row: cells[index] for row, cells in table.rows.items()}
+    padded = max((s for s in serials.values() if re.fullmatch(r"0\d+", s)), key=len, default="")
+    for row, cell in serials.items():
+        if isinstance(cell, Stored) and cell.is_number and len(cell) < len(padded):
+            yield error("lost-zeros", table.place(row, "serial"), serial=cell, other=padded)
+
+
+def _entries(table: Table, column: str, cell: str) -> dict[str, Any]:
+    if is_blank(cell):
+        return {}
+    if column == "range_c":
+        return read_range(usable(cell))
+    return {column: _value(table, column, cell)}
+
+
+def _value(table: Table, column: str, cell: str) -> str | float:
+    if "?" not in cell and (meaning := _MEANINGS.get((column, squashed(cell)))):
+        return meaning
+    if column in WHOLE_COLUMNS:
+        value = _quantity(table, column, cell)
+        return int(value) if value.is_integer() else value
+    if unit_of(column):
+        return _quantity(table, column, cell)
+    if column in ("serial", "witness_of"):
+        return _serial(text_of(cell))
+    text = _WIDE_LETTER.sub(lambda wide: narrow(wide[0]), text_of(cell))
+    return _CLASS_WORD.sub("", text) if column == "class" else text
+
+
+def _quantity(table: Table, column: str, cell: str) -> float:
+    if column == "insulation_megohm" and cell.startswith(tuple(">≥＞")):
+        cell = cell[1:].lstrip("= ")  # off the top of the scale: a lower bound serves as well
+    if (unit := unit_of(column)) and (parts := _WITH_UNIT.fullmatch(usable(cell))):
+        cell = parts["number"] if unit_named(parts["unit"]) == unit else cell
+    return table.number(cell)
+
+
+def _serial(text: str) -> str:
+    if _ROUNDED.fullmatch(text):
+        raise ValueError(
+            f"{text!r} is a long number that a spreadsheet has rounded; "
+            "format the cell as text, and type it again"
+        )
+    return narrow(text)
