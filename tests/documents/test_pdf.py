@@ -300,6 +300,7 @@ def test_a_file_that_cannot_be_replaced_leaves_no_part(night):
 def test_a_thermocouples_polynomial_is_printed_power_by_power(tmp_path):
     case = Case(tmp_path / "couples", "thermocouples")
     case.job |= {"procedure": "calibration", "fit": {"model": "polynomial"}}
+    case.job["tolerances"] = "mp-207-056"  # whose class 1 reaches the last point
     assert not errors(issue(case))
     printed = text(case.out / "calibration-K-1.pdf")
     assert re.findall(r"deviation_mv\[(\d)\]", printed) == ["0", "1", "2"]
