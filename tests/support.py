@@ -8,7 +8,7 @@ import sqlite3
 import subprocess
 import sys
 import tomllib
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -198,3 +198,13 @@ def cut_short(whole, copy, records):
     shutil.copy(whole / "journal.sqlite", copy)
     sql(copy, f"DELETE FROM record WHERE seq > {records}")
     return copy
+
+
+@contextmanager
+def running(*arguments, **options):
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL} | options
+    with subprocess.Popen([*COMMAND, *map(str, arguments)], **streams) as child:
+        try:
+            yield child
+        finally:
+            child.kill()

@@ -99,7 +99,7 @@ def test_a_laboratorys_own_driver(night, tmp_path):
 
 def test_a_laboratorys_own_procedure_and_its_resumption(night, tmp_path):
     def second_seal_is_broken(simulation):
-        operator, act = simulation.operator, simulation.operator._act
+        operator, act = simulation.person, simulation.person._act
         operator._act = lambda: "n" if "0006" in operator._question.notice.message else act()
 
     night.short().job["procedure"] = "annealed.py"

@@ -24,13 +24,17 @@ class SimulatedBench:
         if seed is not None:
             scenario = scenario.model_copy(update={"seed": seed})
         self.world = World(plan, scenario, clock)
-        self.operator = SimulatedOperator(self.world)
+        self.person = SimulatedOperator(self.world)
         self.ports: dict[str, Port] = {}
         for name, entry in plan.bench.instruments.items():
             if entry.driver in plugins.installed("simulators"):
                 self.ports[name] = Port(plugins.load("simulators", entry.driver)(name, self.world))
             elif entry.driver != "manual" and name in plan.instruments:
                 raise Refused([error("no-simulator", plan.place(name), driver=entry.driver)])
+
+    def operator(self, *, is_watched: bool) -> SimulatedOperator:
+        self.person.is_watched = is_watched
+        return self.person
 
     def connect(self, name: str, wire: Wire) -> Transport:
         return Cable(self.ports[name])

@@ -7,10 +7,14 @@ from thermobench_simulators.physics.probe import Drive
 from thermobench_simulators.physics.world import World
 
 _TAKES_S = 15.0
+#: Nobody who is watching could know these, so they are always answered here.
+_FROM_THE_WORLD = ("ask-resistance", "ask-voltage", "ask-ratio", "ask-temperature", "ask-display")
 
 
 class SimulatedOperator:
     def __init__(self, world: World) -> None:
+        #: Whether a real person gives the answers, and this one only lends them hands.
+        self.is_watched = False
         self._world = world
         self._by_label = {probe.label: probe for probe in world.plan.probes}
 
@@ -20,6 +24,10 @@ class SimulatedOperator:
 
     def answer(self, wait_s: float) -> str | None:
         clock = self._world.clock
+        if self.is_watched and self._question.notice.code not in _FROM_THE_WORLD:
+            self._act()
+            clock.dawdle(wait_s)
+            return None
         clock.sleep(min(wait_s, self._ready_at - clock.now()))
         if clock.now() < self._ready_at - 1e-6:
             return None

@@ -1,4 +1,4 @@
-"""What the author of a driver needs. See docs/drivers.md."""
+"""What the author of a driver needs. See docs/own-driver.md."""
 
 from thermobench.wire.errors import InstrumentError, Overload, WrongUnit
 from thermobench.wire.link import NUMBER, Link

@@ -198,6 +198,10 @@ def test_a_whole_verification(night, role, driver):
     night.job["point"][0]["setpoint_c"], night.job["point"][1]["setpoint_c"] = 25, 91
     night.scenario["source"] = {"bath": {"heating_c_per_min": 6}}
     night.scenario["sensor"]["0006"]["deviation_c"] = 0.5
+    if driver == "isotech-millik":  # at its 2 µA, only a wiring free of EMF is fit for a Pt1000
+        night.bench["readout"]["bridge"]["resistance"]["thermal_emf_uv"] = 0
+        for serial in ("0001", "0006"):
+            night.scenario["sensor"][serial]["thermal_emf_uv"] = 0
     result = fit(night, role, driver).simulate()
     assert verdicts(result) == {"0001": "pass", "0006": "fail"}
     assert result["sources"] == [{"name": "bath", "parked": True}]

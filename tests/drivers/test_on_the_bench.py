@@ -200,8 +200,8 @@ def test_the_tester_runs_once_for_each_yes(tested):
 
 def test_the_tester_does_not_run_without_a_yes(tested):
     def decline(simulation):
-        act = simulation.operator._act
-        simulation.operator._act = lambda: act() and "n"
+        act = simulation.person._act
+        simulation.person._act = lambda: act() and "n"
 
     tested.job["point"] = [{"setpoint_c": t, "source": "bath"} for t in (25, 91)]
     result, tester = with_tester(tested, decline)

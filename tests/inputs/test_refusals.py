@@ -43,6 +43,9 @@ EDITS = {
     r"readings_per_result: should be greater than or equal to 5": lambda c: c.job.update(readings_per_result=4),
     r"setpoint_c: should be a finite number": lambda c: c.job["point"][0].update(setpoint_c=float("nan")),
     r"format: 2 is newer than this program reads": lambda c: c.job.update(format=2),
+    r"readout.bridge: COM3 is already the address of bath": lambda c: c.bench["readout"]["bridge"].update(address="COM3"),
+    r"row 4: lead_ohm is 42 Ω, too much for leads": lambda c: c.row("0003").update(lead_ohm=42),
+    r"point_timeout_min: must be longer": lambda c: c.job.update(point_timeout_min=1),
     r"gone.csv: cannot be read": lambda c: c.job.update(sensors="gone.csv"),
 }  # fmt: skip
 
@@ -104,6 +107,7 @@ def test_unattended_refuses_whatever_needs_a_person(tmp_path):
         ({"park_c": 60}, {}, "parks-hot"),
         ({}, {"immersion_mm": 80, "min_immersion_mm": 100}, "immersion"),
         ({}, {"wires": 3}, "leads-not-stated"),
+        ({}, {"lead_ohm": 0.05}, "leads-on-four-wires"),
         ({"kind": "dry-block", "vertical_gradient_c": 0.034}, {}, "vertical-gradient"),
         ({"kind": "dry-block", "element_gradient_c": 0.021}, {}, "element-gradient"),
         ({"kind": "dry-block", "isothermal_zone_mm": 39}, {}, "isothermal-zone"),

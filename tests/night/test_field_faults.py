@@ -310,7 +310,7 @@ def test_an_instrument_back_at_its_defaults(night, target):
     assert_proved_afresh(night, moment_s + 20)
 
 
-@pytest.mark.parametrize("resolution_ohm", [0.00001, 0.0005])
+@pytest.mark.parametrize("resolution_ohm", [0.00001, 0.0002, 0.0005])
 def test_a_frozen_readout_is_not_perfect_stability(night, resolution_ohm):
     """It freezes inside the band, with the slow sensor on its way up through its tolerance."""
     night.bench["readout"]["bridge"]["resistance"]["resolution_ohm"] = resolution_ohm
@@ -337,7 +337,7 @@ def test_a_frozen_source_is_watched_by_the_reference(night):
 def test_a_runaway_is_stopped_by_whichever_thermometer_can_see_it(night, blind):
     night.short().fault(WAIT_S, "bath", "runaway")
     result = (night.fault(WAIT_S, *blind) if blind else night).simulate()
-    assert codes(result, "error") == {"overshoot"}
+    assert codes(result, "error") == {"overshoot", "may-still-heat"}
     bath = night.world.sources["bath"]
     assert (bath.setpoint_c, bath.temperature_c) == (25, approx(35.5, abs=1))
 
@@ -397,8 +397,8 @@ def test_no_source_stays_hot_for_an_operator_who_has_gone_home(tmp_path):
     case.job["point"] = [{"setpoint_c": 90, "source": "other"}, *case.job["point"]]
 
     def leave(simulation):
-        clock, answer = simulation.world.clock, simulation.operator.answer
-        simulation.operator.answer = lambda wait_s: (answer if clock.now() < 60 else clock.sleep)(
+        clock, answer = simulation.world.clock, simulation.person.answer
+        simulation.person.answer = lambda wait_s: (answer if clock.now() < 60 else clock.sleep)(
             wait_s
         )
 

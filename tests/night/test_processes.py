@@ -3,7 +3,6 @@
 import json
 import os
 import signal
-import subprocess
 import time
 from contextlib import contextmanager
 from random import Random
@@ -12,7 +11,7 @@ import pytest
 
 import thermobench
 from stands import serving
-from support import COMMAND, cli, codes, posix_only, process, read_json, verdicts
+from support import cli, codes, posix_only, process, read_json, running, verdicts
 from thermobench.journal import Journal
 
 SPEED = 400
@@ -23,16 +22,6 @@ def wait_until(condition, seconds=60):
     while not condition():
         assert time.monotonic() < deadline, "it did not happen"
         time.sleep(0.01)
-
-
-@contextmanager
-def running(*arguments, **options):
-    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL} | options
-    with subprocess.Popen([*COMMAND, *map(str, arguments)], **streams) as child:
-        try:
-            yield child
-        finally:
-            child.kill()
 
 
 class Served:

@@ -153,3 +153,24 @@ def test_a_repeated_temperature_needs_the_point_column(night):
         for row in rows
     ]
     assert len(sensor(night.evaluate(), "0001")["points"]) == 3
+
+
+def test_a_reference_that_the_sensors_and_the_set_point_contradict_condemns_nobody(night):
+    night.bench["reference"]["standard"]["curve"]["rtpw_ohm"] = 101.0142
+    result = night.evaluate()
+    assert (verdicts(result)["0001"], reasons(result, "0001")) == (
+        "incomplete",
+        {"far-from-setpoint"},
+    )
+
+
+def test_swapped_columns_and_forgotten_leads_condemn_nobody(night):
+    for row in night.readings:
+        row["0004"], row["0005"] = row["0005"], row["0004"]
+    night.row("0003")["lead_ohm"] = ""
+    result = night.evaluate()
+    assert [reasons(result, s) for s in ("0003", "0004", "0005")] == [
+        {"leads-may-explain"},
+        {"implausible"},
+        {"implausible"},
+    ]

@@ -114,6 +114,7 @@ def test_the_crest_of_an_overshoot_is_not_stable(night):
 @pytest.mark.parametrize("time_constant_s", [200, 600])
 def test_a_slow_sensor_is_waited_for(night, time_constant_s):
     night.short("0007").scenario["sensor"]["0007"]["time_constant_s"] = time_constant_s
+    night.job["sensor_timeout_min"] = 90
     [(error, u)] = errors(night, night.simulate())
     assert error < u / 2  # the standard's rule alone would leave the slower one 5 U short
 
@@ -187,3 +188,17 @@ def test_a_bench_worked_wholly_by_hand(tmp_path):
     assert verdicts(result) == {"V-1": "pass"}
     assert max(error for error, _ in errors(case, result)) < 0.01
     assert case.world.sources["bath"].setpoint_c == 25
+
+
+def test_a_slip_of_the_finger_neither_stops_a_run_nor_confirms_anything(night):
+    night.short("0001").bench["readout"]["bridge"]["driver"] = "manual"
+    night.bench["source"]["bath"]["driver"] = "manual"
+    slips = {1: "138,51", 4: "183.51"}  # in answer to "Set bath", and as the reference
+
+    def slipping(simulation):
+        act, count = simulation.person._act, iter(range(1, 1000))
+        simulation.person._act = lambda: slips.get(next(count), act())
+
+    result = night.simulate(slipping)
+    assert night.records("answer")[0].data["value"] is None
+    assert (verdicts(result), "wild-reading" in codes(result)) == ({"0001": "pass"}, True)

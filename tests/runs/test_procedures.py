@@ -38,9 +38,9 @@ def test_only_class_a_needs_a_second_point(night, procedure):
 
 def test_jb_t_8622_takes_the_lower_of_two_polarities(night):
     def one_way_leaks(simulation):
-        act = simulation.operator._act
-        simulation.operator._act = lambda: (
-            60 if "reversed" in simulation.operator._question.notice.code else act()
+        act = simulation.person._act
+        simulation.person._act = lambda: (
+            60 if "reversed" in simulation.person._question.notice.code else act()
         )
 
     night.keep("0001").job["procedure"] = "jb-t-8622"

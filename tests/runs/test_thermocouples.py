@@ -361,3 +361,30 @@ def test_what_an_assembly_needs(assembly, edit, code):
     assert not codes(assembly.check(), "error")
     edit(assembly)
     assert code in codes(assembly.check(), "error")
+
+
+# Ways to a wrong verdict that are thermocouples' own.
+
+
+@pytest.mark.parametrize("frozen_at_s", [None, 3000])
+def test_a_slow_couple_does_not_pass_on_its_way_out_of_tolerance(case, frozen_at_s):
+    at_one_point(case.keep("K-1"), 300, decision_rule="simple")
+    case.scenario["sensor"]["K-1"] = {"deviation_c": 1.65, "time_constant_s": 300}
+    if frozen_at_s:
+        case.fault(frozen_at_s, "scanner", "frozen")
+    assert verdicts(case.simulate()) == {"K-1": "incomplete" if frozen_at_s else "fail"}
+
+
+def test_a_couple_that_gives_nothing_is_not_failed_even_near_the_ice_point(case):
+    at_one_point(case.keep("K-1"), 6, reference="prt").job["point"][0]["source"] = "bath"
+    case.readings = [{"setpoint_c": 6, "reference_c": 6, "K-1": 0.0003}] * 2
+    result = case.evaluate()
+    assert (verdicts(result), reasons(result, "K-1")) == ({"K-1": "incomplete"}, {"broken-couple"})
+    assert [f["code"] for f in result["findings"] if f.get("blocks_certificates")] == [
+        "cannot-tell-broken"
+    ]
+
+
+def test_a_frozen_furnace_display_does_not_cast_doubt_on_the_reference(case):
+    result = at_one_point(case.keep("K-1"), 700).fault(500, "furnace", "frozen").simulate()
+    assert (verdicts(result), "source-frozen" in codes(result)) == ({"K-1": "pass"}, True)

@@ -16,6 +16,10 @@ from thermobench.metrology.curves import rough_signal, rough_temperature
 from thermobench.wire.errors import Frozen
 from thermobench.wording import Notice, error, warning
 
+_UNLIKELY = 1e-6
+#: About how many readings tell how quiet a readout really is.
+_MEMORY = 40
+
 
 @dataclass(frozen=True)
 class Result:
@@ -37,11 +41,11 @@ class Noise:
         """The last digit: as stated, or as the value shows it if that is coarser."""
         return max(self.stated_step, 10.0 ** int(Decimal(repr(value)).as_tuple().exponent))
 
-    def repeats_allowed(self, value: float) -> float:
-        """How many equal readings in a row chance could give. Where noise is hidden, any number."""
-        if 2 * (step := self.step(value)) > self.deviation:
-            return math.inf
-        return max(4, math.ceil(math.log(1e-5) / math.log(step / (2 * self.deviation))))
+    def chance_of_repeat(self, value: float) -> float:
+        """At its highest: with the true value in the middle of a last digit."""
+        if not self.deviation:
+            return 1.0
+        return max(math.erf(self.step(value) / (2 * math.sqrt(2) * self.deviation)), 0.03)
 
 
 def wild_one(values: Sequence[float], noise: Noise) -> float | None:
@@ -72,14 +76,24 @@ class FreezeWatch:
         self._histories: dict[Probe, _History] = {}
         #: The results, by probe, since anything at all last changed.
         self._standstill: Counter[Probe] = Counter()
+        #: The readings since then, and the chance that noise would have left them all as they were.
+        self._repeats, self._chance = 0, 1.0
+        #: How often a reading has lately been a repeat. The bench file may overstate the noise.
+        self._usual_share = 0.0
 
     def see_reading(self, probe: Probe, value: float, noise: Noise) -> None:
-        """Where noise shows in the last digit, it does not stop."""
+        """Where noise shows in the last digit, it does not stop on every channel at once."""
         history = self._histories.setdefault(probe, _History(noise))
-        history.repeats = history.repeats + 1 if value == history.value else 1
-        history.value = value
-        if history.repeats > 4 and history.repeats > noise.repeats_allowed(value):
-            raise Frozen(f"{probe.label} read exactly {value!r} {history.repeats} times running")
+        if value != history.value:
+            for is_repeat in [True] * min(self._repeats, _MEMORY // 2) + [False]:
+                self._usual_share += (is_repeat - self._usual_share) / _MEMORY
+            history.value, history.repeats, self._repeats, self._chance = value, 1, 0, 1.0
+            return
+        history.repeats += 1
+        self._repeats += 1
+        self._chance *= max(noise.chance_of_repeat(value), math.sqrt(self._usual_share))
+        if self._chance < _UNLIKELY:
+            raise Frozen(f"{self._repeats} readings running were exactly as before")
 
     def see_result(self, probe: Probe, values: Sequence[float]) -> None:
         """Where it does not: a thermometer on the move slows down, and never stops dead."""

@@ -56,6 +56,8 @@ class Watch:
         self._vigil = vigil
         self._polled_at = -math.inf
         self._unmoved_since_c: float | None = None
+        #: By its own sensor, unless that seems to have frozen on the way.
+        self.own_c: float | None = None
         self.start_afresh()
 
     def start_afresh(self) -> None:
@@ -92,6 +94,7 @@ class Watch:
                 vigil.journal.note(info("wild-reading", name=name, value=first))
         vigil.journal.append("source", name=name, setpoint_c=self.target_c, temperature_c=t)
         self._notice_frozen(t == last_c)
+        self.own_c = None if t == last_c and not self.own.is_near() else t
         # The reference knows better whether the source follows, while it can be read.
         self._judge(self.own, t, follows=vigil.clock.now() - self._reference_at > PROGRESS_S / 2)
 
@@ -107,7 +110,7 @@ class Watch:
             raise self._stop("cutout-tripped", detail=alarm)
 
     def _stop(self, code: str, **figures: object) -> Stopped:
-        self.heater.is_suspect = True
+        self.heater.is_suspect, self.heater.has_run_away = True, code == "overshoot"
         return Stopped(error(code, name=self.heater.name, setpoint_c=self.target_c, **figures))
 
     def _judge(self, course: Course, t: float, *, follows: bool) -> None:

@@ -44,7 +44,7 @@ def _understood(text: str, kind: Answer) -> float | None:
         except ValueError:
             return None
     if kind == "done":
-        return None if word in _NO else 1.0
+        return 1.0 if word in ("", "ok", "done", *_YES) else None
     return 1.0 if word in _YES else 0.0 if word in _NO else None
 
 
@@ -52,16 +52,18 @@ def consult(
     operator: Operator,
     question: Question,
     wait_s: float,
-    meanwhile: Callable[[], None],
+    meanwhile: Callable[[], str | None],
     record: Callable[..., object],
 ) -> float:
-    """Ask until the answer makes sense. `meanwhile` keeps watch, and raises to give up."""
+    """Ask until the answer makes sense. `meanwhile` keeps watch, and may give an answer."""
     while True:
         record("prompt", notice=question.notice.stored(), answer=question.answer)
         try:
             operator.pose(question)
-            while (text := operator.answer(wait_s)) is None:
-                meanwhile()
+            text = None
+            while text is None:
+                text = operator.answer(wait_s)
+                text = meanwhile() if text is None else text
         except (EOFError, OSError):
             raise Stopped(error("no-operator", question=question.notice.message)) from None
         value = _understood(text, question.answer)

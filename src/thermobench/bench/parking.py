@@ -44,6 +44,10 @@ class Heater(Hazard):
     entry: source.Source
     #: Once it has misbehaved, it is not trusted to hold even its parking temperature.
     is_suspect: bool = False
+    #: Once it has heated out of control, nothing that it is told can be relied on to stop it.
+    has_run_away: bool = False
+    #: Whether its output was confirmed off, when it would not take its parking point.
+    is_half_parked: bool = False
     #: Whether a source with no set point, such as a boiler, may be at work.
     may_be_hot: bool = True
 
@@ -88,11 +92,18 @@ class Heater(Hazard):
                     self.instrument.identify()
                     with suppress(InstrumentError):
                         half()
+                        self.is_half_parked |= half is halves[0]
             raise
 
     def outcome(self, failure: str | None) -> Notice | None:
         if failure:
-            return error("not-parked", name=self.name, detail=failure)
+            return error(
+                "half-parked" if self.is_half_parked else "not-parked",
+                name=self.name,
+                detail=failure,
+            )
+        if self.has_run_away:
+            return error("may-still-heat", name=self.name, t=self.entry.parking_c)
         if self.entry.is_passive:
             return None
         is_off = self.instrument.driver.has_output_switch and (

@@ -83,6 +83,8 @@ class PointRun:
                     return {}
         rig.heat.attend(now=True)
         rig.room.read()
+        scan.obey_operator()
+        results = {p: taken for p, taken in results.items() if p.key not in scan.set_aside}
         return {} if self._settling.was_interrupted() else results
 
     def _doubts(self, results: Results) -> Iterator[tuple[Probe, Notice]]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from thermobench.bench.desk import Desk
 from thermobench.bench.heat import POLL_S, Heat
 from thermobench.bench.instruments import Instrument
 from thermobench.bench.meter import Meter
@@ -19,7 +20,7 @@ from thermobench.inputs.plan import Plan
 from thermobench.journal import JournalError, Recorder
 from thermobench.wire.clock import Clock
 from thermobench.wire.roles import Answer
-from thermobench.wording import Notice, error
+from thermobench.wording import Notice, error, info
 
 #: For how long a run that was told to stop, or has already given up, tries to reach a source.
 _HURRIED_S = 20.0
@@ -55,6 +56,8 @@ class Rig:
     ) -> None:
         self.plan, self.instruments, self.journal, self.clock = plan, instruments, journal, clock
         self.vigil = Vigil(clock, journal, stop, 60 * plan.bench.reconnect_min)
+        self.desk = Desk(journal, clock, stop)
+        self.vigil.listen = self.desk.listen
         self._hazards = [hazard(instruments[name], plan.bench) for name in plan.hazards]
         self.heat = Heat({h.name: h for h in self._hazards if isinstance(h, Heater)}, self.vigil)
         self.meter = Meter(instruments, self.vigil, plan.job.readings_per_result)
@@ -92,8 +95,30 @@ class Rig:
 
     def attend(self) -> None:
         """Look at the source and the room, where that is due."""
+        if self.desk.wants_pause:
+            self._pause()
         self.heat.attend()
         self.room.attend()
+
+    def _pause(self) -> None:
+        """The source holds its temperature, under watch, as long as a question may wait."""
+        began = self.clock.now()
+        self.journal.append("pause", paused=True)
+        while self.desk.wants_pause:
+            self.clock.dawdle(self.clock.tick_s)
+            self._bear_with_operator(began)
+        self.journal.append("pause", paused=False)
+        self.vigil.discount(paused_s := self.clock.now() - began)
+        self.vigil.gap(info("paused", minutes=paused_s / 60))
+        if self.heat.watch:
+            self.heat.watch.start_afresh()
+
+    def _bear_with_operator(self, began: float) -> None:
+        self.vigil.beat()
+        self.heat.glance()
+        minutes = self.plan.job.operator_timeout_min
+        if (self.clock.now() - began) / self.clock.speed > 60 * minutes:  # people are not sped up
+            raise Stopped(error("operator-timeout", minutes=minutes))
 
     def idle(self, seconds: float) -> None:
         """Wait, and keep watch all the while."""
@@ -114,18 +139,14 @@ class Rig:
     def ask(self, notice: Notice, answer: Answer) -> float:
         """Sources are watched all the while, and none stays hot for a person who has gone home."""
         began, signals = self.clock.now(), self.vigil.stop.count
-        minutes = self.plan.job.operator_timeout_min
 
-        def meanwhile() -> None:
-            waited_s = (self.clock.now() - began) / self.clock.speed  # people are never sped up
-            if self._is_ending:
-                if waited_s > _PARK_BY_HAND_S or self.vigil.stop.count > signals:
-                    raise Stopped(error("no-operator", question=notice.message))
-                return
-            self.vigil.beat()
-            self.heat.glance()
-            if waited_s > 60 * minutes:
-                raise Stopped(error("operator-timeout", minutes=minutes))
+        def meanwhile() -> str | None:
+            waited_s = (self.clock.now() - began) / self.clock.speed
+            if not self._is_ending:
+                self._bear_with_operator(began)
+            elif waited_s > _PARK_BY_HAND_S or self.vigil.stop.count > signals:
+                raise Stopped(error("no-operator", question=notice.message))
+            return self.desk.answer()
 
         question = Question(notice, answer)
         return consult(self._operator, question, self.clock.tick_s, meanwhile, self._record)
@@ -148,6 +169,7 @@ class Rig:
         ending.parked = self._park(ending)
         for instrument in self.instruments.values():
             instrument.disconnect()
+        self.desk.close()
         return ending
 
     def _park(self, ending: Ending) -> dict[str, bool]:

@@ -14,14 +14,13 @@ from thermobench.inputs.probes import Probe, Sensor
 from thermobench.metrology.curves import rough_temperature
 from thermobench.results.budgets import expected_junction_c
 from thermobench.results.flaws import junction_flaw, miswired
-from thermobench.results.points import MISWIRED_TOLERANCES
 from thermobench.wire.errors import InstrumentError
-from thermobench.wording import Notice, error, warning
+from thermobench.wording import Notice, error, info, warning
 
 #: How long a channel may stay open, shorted or erratic before it is given up.
 BAD_SIGNAL_S = 300.0
-#: A reference thermocouple is miswired only if it is at least this far from the source's sensor.
-_REFERENCE_MISWIRED_C = 30.0
+#: How far a sound reference thermocouple may be from the source's own sensor.
+_REFERENCE_WITHIN_C = 30.0
 
 
 class Scan:
@@ -35,6 +34,9 @@ class Scan:
         self._rig = rig
         self._junction_c = expected_junction_c(rig.plan)
         self._bad_since: dict[Probe, float] = {}
+        #: How far each thermocouple was from the reference when it began to look miswired.
+        self._astray_c: dict[Probe, float] = {}
+        self._was_typed_too_high = False
         t = point.setpoint_c
         self._nominal = {s: (s.curve.signal(t) + s.lead_ohm, s.curve.slope(t)) for s in sensors}
 
@@ -63,6 +65,7 @@ class Scan:
                 self.give_up(probe, bad.cause)
             raise
         self._bad_since.pop(probe, None)
+        self._astray_c.pop(probe, None)
         return result
 
     def glance(self) -> None:
@@ -72,6 +75,10 @@ class Scan:
             with suppress(InstrumentError, BadSignal):
                 result = meter.result(reference, self._occasion(None), patient=False)
                 self.watch.see_reference(self.celsius(reference, result), source_is_away=True)
+
+    def obey_operator(self) -> None:
+        for sensor in [each for each in self.sensors if each.label in self._rig.desk.set_aside]:
+            self.give_up(sensor, info("left-out-by-operator"))
 
     def give_up(self, probe: Probe, cause: Notice) -> None:
         """One bad sensor is set aside. Anything that all the sensors depend on stops the run."""
@@ -89,26 +96,46 @@ class Scan:
         return Occasion(self.point.number, "measuring" if cycle else "settling", hottest_c, cycle)
 
     def _interpret(self, probe: Probe, result: Result) -> None:
-        plan, own_c = self._rig.plan, self.watch.own.latest_c
         flaw = None
-        if probe is plan.junction:
+        if probe is self._rig.plan.junction:
             t = self.celsius(probe, result)
-            if not (flaw := junction_flaw(plan.job.cold_junction, t)):
+            if not (flaw := junction_flaw(self._rig.plan.job.cold_junction, t)):
                 self._junction_c = t
         elif probe is self.point.reference_probe:
-            if not (flaw := self._miswired(probe, result, own_c, _REFERENCE_MISWIRED_C)):
-                self.reference_c = self.celsius(probe, result)
-                self.watch.see_reference(self.reference_c)
+            flaw = self._take_reference(probe, result)
         elif isinstance(probe, Sensor):
-            least_c = MISWIRED_TOLERANCES * plan.yardstick_c(probe, self.point.setpoint_c)
-            flaw = self._miswired(probe, result, self.reference_c, least_c)
+            tolerance_c = self._rig.plan.yardstick_c(probe, self.point.setpoint_c)
+            if flaw := self._miswired(probe, result, self.reference_c, tolerance_c):
+                self._allow_for_lag(probe, abs(self.celsius(probe, result) - self.point.setpoint_c))
         if flaw:
             raise BadSignal(probe, flaw)
 
+    def _take_reference(self, probe: Probe, result: Result) -> Notice | None:
+        if flaw := self._miswired(probe, result, self.watch.own_c, _REFERENCE_WITHIN_C):
+            return flaw
+        t = self.celsius(probe, result)
+        is_too_high = t > self.watch.reference.ceiling_c() and self._rig.meter.is_by_hand(probe)
+        is_first, self._was_typed_too_high = not self._was_typed_too_high, is_too_high
+        if is_too_high and is_first:  # a slip of the finger is likelier than a runaway
+            self._rig.journal.note(
+                doubt := info("wild-reading", name=probe.label, value=result.signal),
+                readings=result.readings,
+            )
+            return doubt
+        self.reference_c = t
+        self.watch.see_reference(t)
+        return None
+
+    def _allow_for_lag(self, probe: Probe, astray_c: float) -> None:
+        """A couple that keeps coming nearer is slow, and not broken."""
+        if astray_c < 0.9 * self._astray_c.setdefault(probe, astray_c):
+            self._astray_c[probe] = astray_c
+            self._bad_since.pop(probe, None)
+
     def _miswired(
-        self, probe: Probe, result: Result, t: float | None, least_c: float
+        self, probe: Probe, result: Result, t: float | None, within_c: float
     ) -> Notice | None:
         if t is None or not probe.curve.is_thermocouple:
             return None
         emf_mv = result.signal + probe.junction_mv(self._junction_c)
-        return miswired(probe, emf_mv, t, self._junction_c, least_c)
+        return miswired(probe, emf_mv, t, self._junction_c, within_c)

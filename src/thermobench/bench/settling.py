@@ -53,6 +53,7 @@ class Settling:
         while scan.sensors:
             began, began_watched = vigil.clock.now(), vigil.watched_s()
             self._sweep()
+            scan.obey_operator()
             if self.was_interrupted():
                 self.start_afresh()
             is_steady = self._is_settled(self._reference)
@@ -140,6 +141,7 @@ class Settling:
         scan, point, window = self._scan, self._point, self.windows[self._reference]
         limit_c = self.limit_c(self._reference)
         t = scan.watch.own.latest_c if scan.reference_c is None else scan.reference_c
+        now_s = self._rig.clock.now()
         quiet_s = window.span_s if window.drift_c <= limit_c else None
         self._rig.journal.append(
             "progress",
@@ -150,6 +152,12 @@ class Settling:
             temperature_c=t,
             drift_c=window.drift_c if len(window.values_c) > 1 else None,
             limit_c=limit_c,
+            window=[(round(s - now_s, 1), value_c) for s, value_c in window.course],
+            sensors={
+                s.label: {"deviation_c": self.windows[s].deviation_c, "settled": s not in waiting}
+                for s in scan.sensors
+                if self.windows[s].values_c
+            },
             waiting_for=[sensor.label for sensor in waiting],
             left_s=round(self._rig.schedule.left_s(point, t, scan.is_in_band(), quiet_s, cycle)),
         )

@@ -48,6 +48,8 @@ class Vigil:
         self.gaps = 0
         #: Looks after the rest of the bench while the instrument of that name is away.
         self.meanwhile: Callable[[str], None] = lambda absent: None
+        #: Called at every beat, to take in requests from outside.
+        self.listen: Callable[[], None] = lambda: None
         self._patience_s = patience_s
         self._lost_s = 0.0
         self._last_beat = clock.now()
@@ -58,13 +60,18 @@ class Vigil:
 
     def beat(self, expected_s: float = 0.0) -> None:
         """Called at every reading and all through every wait."""
+        self.listen()
         if self.stop.reason:
             raise Stopped(self.stop.reason)
         now = self.clock.now()
         away_s, self._last_beat = now - self._last_beat, now
         if away_s > GAP_S + expected_s + 2 * self.clock.slack_s:
-            self._lost_s += away_s - GAP_S
+            self.discount(away_s - GAP_S)
             self.gap(info("gap", minutes=away_s / 60))
+
+    def discount(self, seconds: float) -> None:
+        """Time in which nothing could be measured."""
+        self._lost_s += seconds
 
     def gap(self, cause: Notice) -> None:
         self.gaps += 1
@@ -100,6 +107,6 @@ class Vigil:
             self.pause(_BACK_OFF_S[min(failures, len(_BACK_OFF_S) - 1)])
             failures += 1
         if was_away:  # a hiccup that the first new connection cures costs only that one result
-            self._lost_s += began - since
+            self.discount(began - since)
             self.gap(info("reconnected", name=instrument.name, minutes=(began - since) / 60))
         return value

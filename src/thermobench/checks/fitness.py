@@ -8,7 +8,8 @@ from thermobench.inputs.probes import Probe, Sensor
 from thermobench.inputs.readout import ResistanceAccuracy
 from thermobench.metrology.budget import expanded
 from thermobench.results.budgets import ASSUMED_EMF_UV, expected_budget, expected_junction_c
-from thermobench.results.points import MISWIRED_TOLERANCES, UNCERTAINTY_SHARE
+from thermobench.results.flaws import MISWIRED_TOLERANCES
+from thermobench.results.points import UNCERTAINTY_SHARE
 from thermobench.wording import Notice, error, info, warning
 
 MAX_DIAMETER_MM = 6.0

@@ -11,6 +11,7 @@ from thermobench.inputs.sensors import REFERENCE
 from thermobench.inputs.source import HARMLESS_C
 from thermobench.metrology.curves import within
 from thermobench.wire.roles import Channel, Driver, Readout, Source
+from thermobench.wire.transports import canonical
 from thermobench.wording import Notice, error, warning
 
 
@@ -23,6 +24,11 @@ def make_drivers(plan: Plan, findings: list[Notice]) -> dict[str, Driver]:
 
 
 def instrument_problems(plan: Plan, drivers: Mapping[str, Driver]) -> Iterator[Notice]:
+    taken: dict[str, str] = {}
+    for name in (name for name, driver in drivers.items() if not driver.by_hand):
+        address = plan.bench.instruments[name].address
+        if (first := taken.setdefault(canonical(address), name)) != name:
+            yield error("address-taken", plan.place(name), address=address, first=first)
     for name, entry in plan.sources.items():
         driver = drivers.get(name)
         can_switch = not isinstance(driver, Source) or driver.has_output_switch or driver.by_hand

@@ -20,6 +20,9 @@ def job_problems(plan: Plan, day: date) -> Iterator[Notice]:
     if plan.decision_rule not in rules.decision_rules:
         where, allowed = f"{plan.job_name}, decision_rule", ", ".join(rules.decision_rules)
         yield error("rule-not-allowed", where, procedure=job.procedure, allowed=allowed)
+    if job.point_timeout_min <= job.stability_window_min:
+        cause = "must be longer than stability_window_min"
+        yield error("bad-value", f"{plan.job_name}, point_timeout_min", cause=cause)
     if job.fit and not rules.fits_curves:
         yield error("fit-not-allowed", f"{plan.job_name}, fit", procedure=job.procedure)
     if plan.junction and any(
@@ -63,8 +66,12 @@ def _wires(sensor: Sensor) -> Iterator[Notice]:
     row = sensor.row
     if row.wires is None:
         yield warning("wires-not-stated", sensor.place)
-    elif row.wires < 4 and row.lead_ohm is None and not sensor.leads:
+    elif sensor.has_unknown_leads:
         yield warning("leads-not-stated", sensor.place, wires=row.wires)
+    elif row.wires == 4 and row.lead_ohm:
+        yield warning("leads-on-four-wires", sensor.place, lead_ohm=row.lead_ohm)
+    if sensor.lead_ohm > max(sensor.curve.r0_ohm / 5, 10):
+        yield error("leads-implausible", sensor.place, lead_ohm=row.lead_ohm)
     if row.wires == 2 and sensor.tolerance and sensor.is_as_tight_as(0.15):
         yield error("two-wire-class", sensor.place, name=sensor.tolerance.name)
 

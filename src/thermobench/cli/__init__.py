@@ -316,6 +316,28 @@ def table(
         print("\n".join(lookup_table(subject, serial, (from_c, to_c, step_c), as_csv)))
 
 
+@app.command()
+def console(
+    folder: Annotated[
+        Path, typer.Argument(metavar="[DIR]", help="Holds the bench files, jobs and runs.")
+    ] = Path(),
+    port: Annotated[int, typer.Option(metavar="N", min=0, max=65535)] = 8461,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Any but loopback needs a token.")
+    ] = "127.0.0.1",
+    token: Annotated[str, typer.Option(envvar="THERMOBENCH_TOKEN", metavar="TEXT")] = "",
+) -> None:
+    """Serve the operator's page, until stopped."""
+    from thermobench.console.server import serve
+    from thermobench.wording import info
+
+    def ready(address: str) -> None:
+        print(info("console-ready", address=address + "?token=…" * bool(token)).message, flush=True)
+
+    with reporting():
+        serve(folder, host, port, token, ready)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(

@@ -25,7 +25,7 @@ from thermobench.cli.tables import (
 from thermobench.inputs.plan import Plan
 from thermobench.journal import Record, Recorder
 from thermobench.results.record import start_of
-from thermobench.results.result import Result, exit_status, finding
+from thermobench.results.result import ALARMS, Result, exit_status, finding
 from thermobench.runs.conduct import Audience
 from thermobench.runs.keyboard import Keyboard
 from thermobench.runs.papers import report_if_possible
@@ -191,11 +191,7 @@ class Terminal(Audience):
     def conclude(self, result: Result) -> int:
         """Show a result, and give the exit status."""
         self._end_live()
-        alarms = [
-            each["message"]
-            for each in result["findings"]
-            if each["code"] in ("not-parked", "not-switched-off")
-        ]
+        alarms = [each["message"] for each in result["findings"] if each["code"] in ALARMS]
         if self._as_json:
             self._json(result)
         else:

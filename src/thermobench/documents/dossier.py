@@ -70,7 +70,7 @@ class Dossier:
             if verdict == "fail":
                 return "notice"
             return "certificate" if verdict == "pass" and not self.obstacles else None
-        is_measured = sensor["points"] and verdict != "incomplete"
+        is_measured = sensor["points"] and verdict != "incomplete" and not self.obstacles
         return "calibration" if is_measured and not rules.repeatability_readings else None
 
     def valid_until(self, serial: str) -> date | None:

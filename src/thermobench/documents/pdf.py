@@ -1,7 +1,6 @@
 """The PDF documents of a run: which there are, and getting each into its file."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
@@ -16,6 +15,7 @@ from thermobench.documents.protocol import protocol
 from thermobench.documents.sections import Sections
 from thermobench.documents.typesetting import typesetter
 from thermobench.documents.voice import Voice
+from thermobench.inputs.files import write_whole
 from thermobench.results.record import stored_files
 from thermobench.wording import Language, Notice, error, info, warning
 
@@ -43,7 +43,9 @@ def write_documents(dossier: Dossier, folder: Path, language: Language) -> list[
         for order in orders:
             try:
                 data = _page_data(order.content(), sections)
-                _write_whole(folder / order.file_name, press.pdf(order.template, data))
+                content = press.pdf(order.template, data)
+                folder.mkdir(parents=True, exist_ok=True)
+                write_whole(folder / order.file_name, content, durable=False)
             except Exception as failure:
                 failures.append(error("pdf-not-made", name=order.file_name, cause=_cause(failure)))
     count = len(orders) - len(failures)
@@ -85,17 +87,6 @@ def _timestamp(dossier: Dossier) -> int:
     last = dossier.journal.last()
     assert last
     return int(datetime.fromisoformat(last.time).timestamp())
-
-
-def _write_whole(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_suffix(".new")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        with suppress(OSError):
-            draft.unlink(missing_ok=True)
 
 
 def _cause(failure: Exception) -> str:

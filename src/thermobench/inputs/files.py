@@ -78,12 +78,12 @@ def _toml_advice(text: str, failure: str) -> str:
     return ""
 
 
-def write_whole(path: Path, text: str, *, durable: bool = True) -> None:
+def write_whole(path: Path, content: str | bytes, *, durable: bool = True) -> None:
     """A reader, or a power cut, finds the old file or the new one, and never a part."""
     draft = path.with_name(f"{path.name}.new")
     try:
-        with draft.open("w", encoding="utf-8", newline="\n") as stream:
-            stream.write(text)
+        with draft.open("wb") as stream:
+            stream.write(content.encode() if isinstance(content, str) else content)
             if durable:
                 stream.flush()
                 os.fsync(stream.fileno())

@@ -6,7 +6,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from thermobench.inputs.model import Format, Limit, Model, Months, Number, Positive, Text, Whole
+from thermobench.inputs.model import (
+    Correction,
+    Format,
+    Limit,
+    Model,
+    Months,
+    Number,
+    Positive,
+    Text,
+    Whole,
+)
 from thermobench.metrology.decision import Rule
 from thermobench.metrology.tolerances import Standard
 from thermobench.wording import Language
@@ -37,7 +47,7 @@ class PointEntry(Model):
     #: In place of the job's. A calibrator's own name makes its display the reference.
     reference: Text = ""
     #: The reference's temperature less the sensors', where that is known.
-    gradient_correction_c: Number = 0.0
+    gradient_correction_c: Correction = 0.0
 
 
 class ColdJunction(Model):

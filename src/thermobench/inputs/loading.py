@@ -13,7 +13,8 @@ from thermobench.inputs.marking import read_marking
 from thermobench.inputs.model import unknown_name, validated
 from thermobench.inputs.plan import Plan, class_of
 from thermobench.inputs.rules import Rules
-from thermobench.inputs.sensors import SensorRow, sensor_rows
+from thermobench.inputs.sensor_list import MAX_SENSORS, sensor_rows
+from thermobench.inputs.sensors import SensorRow
 from thermobench.metrology.curves import Curve
 from thermobench.wording import Notice, Refused, error, refuse_errors
 
@@ -91,6 +92,8 @@ def load_plan(
         with collecting(findings):
             files["sensors"] = File.read(sensors_path)
             listed |= sensor_rows(files["sensors"], findings)
+    if len(listed) > MAX_SENSORS:
+        raise Refused([error("too-many-sensors", job_path.name, limit=MAX_SENSORS)])
     if not listed and len(findings) == before:
         findings.append(error("no-sensors", job_path.name))
     checked = {place: validated(SensorRow, row, place, findings) for place, row in listed.items()}

@@ -86,6 +86,10 @@ class Sensor(Probe):
     def range_c(self) -> tuple[float, float]:
         return self.row.range_c
 
+    @property
+    def has_unknown_leads(self) -> bool:
+        return self.row.wires in (2, 3) and self.row.lead_ohm is None and self.leads is None
+
     def is_as_tight_as(self, at_zero_c: float) -> bool:
         """Classes go by many names and formulas, but each has its tolerance at 0 °C."""
         return self.tolerance is not None and self.tolerance.bands[0].constant_c <= at_zero_c

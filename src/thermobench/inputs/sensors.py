@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from thermobench.inputs.marking import read_marking
 from thermobench.inputs.model import (
+    Correction,
     Limit,
     Model,
     Months,
@@ -15,7 +16,6 @@ from thermobench.inputs.model import (
     Text,
     Whole,
 )
-from thermobench.inputs.sensor_list import sensor_rows as sensor_rows
 from thermobench.metrology.curves import Curve, Range
 from thermobench.metrology.names import nominal_curve, plain
 from thermobench.metrology.tolerances import Construction
@@ -77,7 +77,7 @@ class SensorRow(Model):
     #: The serial of the multi-zone assembly whose wire this thermocouple is made of.
     witness_of: Text = ""
     #: The reference's temperature less this sensor's, where that is known.
-    gradient_correction_c: Number = 0.0
+    gradient_correction_c: Correction = 0.0
     diameter_mm: Positive | None = None
     immersion_mm: Positive | None = None
     min_immersion_mm: Positive | None = None

@@ -119,6 +119,30 @@ class Journal:
             iter(list(self._select(f"{condition} ORDER BY seq DESC LIMIT 1", *values))), None
         )
 
+    def last_number(self, kind: str) -> int:
+        """0 if there is none. It does not read the record."""
+        query = "SELECT max(seq) FROM record WHERE kind = ? AND seq <= ?"
+        return self._db.execute(query, (kind, self.length)).fetchone()[0] or 0
+
+    def hash_at(self, seq: int) -> str:
+        found = self._db.execute("SELECT hash FROM record WHERE seq = ?", (seq,)).fetchone()
+        return found[0] if found else ""
+
+    def latest(self, count: int, *kinds: str) -> list[Record]:
+        """The newest first."""
+        newest = "kind = ? ORDER BY seq DESC LIMIT ?"
+        found = [record for kind in kinds for record in self._select(newest, kind, count)]
+        return sorted(found, key=lambda record: -record.seq)[:count]
+
+    def sample(self, kind: str, count: int) -> list[Record]:
+        """About that many, from all through the journal, at the same cost however long it is."""
+        marks = range(self.length, 0, -max(1, self.length // count))
+        nearest = (
+            "SELECT (SELECT max(seq) FROM record WHERE kind = ? AND seq <= value) FROM json_each(?)"
+        )
+        numbers = {seq for (seq,) in self._db.execute(nearest, (kind, _encode(list(marks)))) if seq}
+        return [record for _, record in sorted(self.fetch(numbers).items())]
+
     def fetch(self, seqs: Iterable[int]) -> dict[int, Record]:
         found = self._select("seq IN (SELECT value FROM json_each(?))", _encode(list(seqs)))
         return {record.seq: record for record in found}

@@ -15,24 +15,26 @@ MIN_CYCLES = 2
 MIN_SERIES = 10
 #: The share of the tolerance by which the reference may move during the cycles.
 CYCLE_SHARE = 1 / 5
+#: A thermocouple that is this many tolerances out, and a quarter of its EMF, is miswired.
+MISWIRED_TOLERANCES = 5
 _JUNCTION_C = (-5.0, 60.0)
 
 
 def miswired(
-    probe: Probe, emf_mv: float, t: float, junction_c: float, least_c: float
+    probe: Probe, emf_mv: float, t: float, junction_c: float, tolerance_c: float
 ) -> Notice | None:
-    """A thermocouple that is far further from `t` than any that is merely out of class.
+    """A thermocouple that is out of tolerance in a way that no mere ageing explains.
 
     `emf_mv` is compensated. On a multimeter a broken couple does not overload: it drifts.
     """
     curve = probe.curve.nominal
     expected, at_junction = curve.signal(t), curve.signal(junction_c)
-    rise = expected - at_junction
-    if abs(emf_mv - expected) <= max(
-        abs(rise) / 4, abs(rough_signal(curve, t + least_c) - expected)
-    ):
+    rise, given = expected - at_junction, emf_mv - at_junction
+    tolerance_mv = abs(rough_signal(curve, t + tolerance_c) - expected)
+    is_reversed, is_dead = abs(given + rise) < abs(rise) / 4, abs(given) < abs(rise) / 4
+    allowed = tolerance_mv if is_reversed or is_dead else MISWIRED_TOLERANCES * tolerance_mv
+    if abs(given - rise) <= max(abs(rise) / 4, allowed):
         return None
-    is_reversed = abs(emf_mv - at_junction + rise) < abs(rise) / 4
     return info(
         "reversed" if is_reversed else "broken-couple", name=probe.label, channel=probe.channel
     )
@@ -59,7 +61,9 @@ def trend_flaw(
     )
 
 
-def flaws(series: Series, sensor: Sensor, uncertainty_c: float) -> Iterator[Notice]:
+def flaws(
+    series: Series, sensor: Sensor, deviation_c: float, uncertainty_c: float
+) -> Iterator[Notice]:
     plan, point, results = series.plan, series.point, series.results(sensor)
     t, count = mean(series.reference_c), plan.job.readings_per_result
     limit_c = CYCLE_SHARE * plan.yardstick_c(sensor, t)
@@ -83,6 +87,8 @@ def flaws(series: Series, sensor: Sensor, uncertainty_c: float) -> Iterator[Noti
         drift := trend_flaw(sensor, t, results, count, uncertainty_c)
     ):
         yield drift
-    band_c = point.source.habits.band_c
-    if abs(t - point.setpoint_c) > (band_c if point.source.is_passive else max(MARGIN_C, band_c)):
+    # Outside the band, the reference is doubted if the sensor finds the source where it should be.
+    band_c, astray_c = point.source.habits.band_c, abs(t - point.setpoint_c)
+    is_contradicted = abs(t + deviation_c - point.setpoint_c) <= band_c < abs(deviation_c)
+    if astray_c > band_c and (point.source.is_passive or is_contradicted or astray_c > MARGIN_C):
         yield info("far-from-setpoint", **at, t=t)

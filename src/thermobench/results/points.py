@@ -17,8 +17,8 @@ from thermobench.wording import Notice, info
 
 #: The uncertainty may be at most this share of the tolerance (GOST 8.461 §6.8).
 UNCERTAINTY_SHARE = 1 / 2
-#: A thermocouple that is this many tolerances out, and a quarter of its EMF, is miswired.
-MISWIRED_TOLERANCES = 5
+#: A resistance thermometer that is further out than this is another sensor, or on another channel.
+_IMPLAUSIBLE_C = 50.0
 
 
 @dataclass(frozen=True)
@@ -70,6 +70,8 @@ def measurement(series: Series, sensor: Sensor) -> Measurement | Notice:
         )
     except ValueError:
         return info("beyond-range", setpoint_c=point.setpoint_c, t=t)
+    if abs(own["deviation_c"]) > _IMPLAUSIBLE_C and not curve.is_thermocouple:
+        return info("implausible", setpoint_c=point.setpoint_c, deviation_c=own["deviation_c"])
     if plan.rules.repeatability_readings or point.is_series:
         own |= _scatter(series, sensor)
 
@@ -78,7 +80,7 @@ def measurement(series: Series, sensor: Sensor) -> Measurement | Notice:
     listed_terms = figures.pop("budget")
     figures |= {"reference_c": t, **own}
     u_c, tolerance_c = figures["expanded_uncertainty_c"], figures["tolerance_c"]
-    found = list(flaws(series, sensor, u_c))
+    found = list(flaws(series, sensor, figures["deviation_c"], u_c))
     verdict, reasons = _judge(series, sensor, figures, found)
     figures["zone"] = tolerance_c and zone(figures["deviation_c"], u_c, tolerance_c)
     figures |= {"verdict": verdict, "budget": listed_terms}
@@ -104,8 +106,7 @@ def _obstacle(series: Series, sensor: Sensor) -> Notice | None:
     if not sensor.curve.is_thermocouple:
         return None
     emf_mv = mean(series.results(sensor)) + sensor.junction_mv(series.junction_c)
-    least_c = MISWIRED_TOLERANCES * plan.yardstick_c(sensor, t)
-    return miswired(sensor, emf_mv, t, series.junction_c, least_c)
+    return miswired(sensor, emf_mv, t, series.junction_c, plan.yardstick_c(sensor, t))
 
 
 def _observed(series: Series, sensor: Sensor) -> Observed:
@@ -169,8 +170,11 @@ def _judge(
 
     deviation_c = figures["deviation_c"]
     at |= {"deviation_c": deviation_c, "tolerance_c": limit_c}
+    if sensor.has_unknown_leads and deviation_c > 0 and zone(deviation_c, u_c, limit_c) != "inside":
+        return "incomplete", [info("leads-may-explain", **at)]
     doubt_c = spread(series.results(sensor)) / sensor.curve.slope(t) if found else 0
-    if zone(deviation_c, u_c + doubt_c, limit_c) == "outside":
+    is_reference_doubted = any(flaw.code == "far-from-setpoint" for flaw in found)
+    if zone(deviation_c, u_c + doubt_c, limit_c) == "outside" and not is_reference_doubted:
         return "fail", [info("outside-tolerance", **at)]
     verdict = decide(rule, deviation_c, u_c, limit_c)
     remarks = [info("too-uncertain", **at)] if is_too_uncertain else []

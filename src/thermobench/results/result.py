@@ -15,6 +15,8 @@ _HARMLESS_TO_RESULTS = (
     "cutout-far-above", "parks-hot", "may-never-settle", "range-narrower", "set-aside",
     "point-unsettled", "point-off-target", "point-in-bad-room", "uncertainty-above-half",
 )  # fmt: skip
+#: Findings after which someone must go to the bench at once.
+ALARMS = ("not-parked", "half-parked", "may-still-heat", "not-switched-off")
 Result: TypeAlias = dict[str, Any]
 
 
@@ -24,6 +26,8 @@ def finding(notice: Notice, plan: Plan | None = None) -> dict[str, Any]:
         entry["waived"] = plan.job.waive[notice.code]
     elif plan and plan.rules.verifies and notice.severity == "warning":
         entry["blocks_certificates"] = notice.code not in _HARMLESS_TO_RESULTS
+    elif notice.code == "cannot-tell-broken":  # which would make even a calibration worthless
+        entry["blocks_certificates"] = True
     return entry
 
 

@@ -75,9 +75,10 @@ class Judge:
         verdicts = {verdict for verdict, _ in outcomes}
         if any(element.tolerance is None for element in elements):
             verdicts -= {"pass", "not-rejected"}
+        # Only its own faults are held against a sensor that fails.
         reasons = [
             reason
-            for wanted in ("fail",) + (() if was_turned_away else (*_WORST_FIRST[1:], None))
+            for wanted in (("fail",) if "fail" in verdicts else (*_WORST_FIRST, None))
             for verdict, reasons in outcomes
             for reason in reasons
             if verdict == wanted
@@ -151,6 +152,10 @@ class Judge:
 
     def _points(self, element: Sensor, found: list[Measurement | Notice]) -> Iterator[Outcome]:
         """Every point of the job counts, and each range that the procedure requires."""
+        for each in found:
+            if isinstance(each, Notice) and each.code in ("reversed", "broken-couple"):
+                yield "incomplete", [each]  # and it may have been so at every point
+                return
         valid_at = []
         for each in found:
             if isinstance(each, Notice):

@@ -34,14 +34,14 @@ from thermobench.runs.keyboard import Keyboard
 from thermobench.runs.locks import claim, keys_of
 from thermobench.runs.notify import Notifier
 from thermobench.runs.papers import report_if_possible
-from thermobench.wire.clock import Clock, RealClock, VirtualClock
+from thermobench.wire.clock import Clock, PacedClock, RealClock, VirtualClock
 from thermobench.wire.roles import Driver
 from thermobench.wire.transports import Transport, Wire
 from thermobench.wording import Notice, Refused, error, info, refuse_errors
 
 
 class Simulation(Protocol):
-    operator: Operator
+    def operator(self, *, is_watched: bool) -> Operator: ...
 
     def connect(self, name: str, wire: Wire) -> Transport: ...
 
@@ -76,6 +76,9 @@ class Rehearsal:
 class Audience:
     """Whoever started the run. By default they are shown nothing, and asked at the keyboard."""
 
+    #: If someone is watching a rehearsal: its pace. They, not the simulation, answer its questions.
+    watched_speed: float | None = None
+
     def begin(self, plan: Plan, findings: list[Notice], journal: Recorder) -> None:
         pass
 
@@ -100,14 +103,22 @@ class _Setting:
 
     @classmethod
     def of(
-        cls, plan: Plan, rehearsal: Rehearsal | None, operator: Operator, now_s: float
+        cls,
+        plan: Plan,
+        rehearsal: Rehearsal | None,
+        audience: Audience,
+        unattended: bool,
+        now_s: float,
     ) -> "_Setting":
         if rehearsal is None:
+            operator = Nobody() if unattended else audience.operator()
             return cls(
                 RealClock(plan.bench.clock_speed), real_connector(plan.bench), operator, False
             )
-        simulation = rehearsal.simulation(plan, clock := VirtualClock(now_s))
-        return cls(clock, simulation.connect, simulation.operator, True)
+        pace = audience.watched_speed
+        clock = PacedClock(now_s, pace) if pace else VirtualClock(now_s)
+        simulation = rehearsal.simulation(plan, clock)
+        return cls(clock, simulation.connect, simulation.operator(is_watched=bool(pace)), True)
 
     def instruments(self, plan: Plan, drivers: Mapping[str, Driver]) -> dict[str, Instrument[Any]]:
         return {
@@ -135,7 +146,7 @@ def start_run(
     refuse_errors(findings)
     refuse_used_folder(folder)
     notifier = Notifier(plan.bench.notify_file)
-    setting = _Setting.of(plan, rehearsal, Nobody() if unattended else audience.operator(), 0.0)
+    setting = _Setting.of(plan, rehearsal, audience, unattended, 0.0)
     with ExitStack() as held:
         held.enter_context(claim(_keys(plan, folder, setting.is_virtual)))
         instruments = setting.instruments(plan, checked.drivers)
@@ -188,8 +199,7 @@ def _carry_on(folder: Path, audience: Audience) -> Result:
         drivers = make_drivers(plan, findings)
         refuse_errors(findings)
         procedure = find_procedure(plan.job.procedure, files.get("procedure"))
-        operator = Nobody() if start["unattended"] else audience.operator()
-        setting = _Setting.of(plan, rehearsal, operator, last.elapsed_s)
+        setting = _Setting.of(plan, rehearsal, audience, start["unattended"], last.elapsed_s)
         instruments = setting.instruments(plan, drivers)
         for name, instrument in instruments.items():
             instrument.identity = start["identities"][name]
@@ -197,8 +207,8 @@ def _carry_on(folder: Path, audience: Audience) -> Result:
             journal = held.enter_context(
                 Recorder(folder, setting.clock, durable=not start["simulated"])
             )
-            audience.begin(plan, [], journal)
             journal.append("resume")
+            audience.begin(plan, [], journal)
             journal.note(info("resumed", since=last.time))
         except JournalError as failure:
             raise Refused([error("cannot-write", str(folder), cause=str(failure))]) from None

@@ -8,6 +8,7 @@ from pathlib import Path
 from thermobench.documents.arshin import arshin_batch
 from thermobench.documents.dcc import digital_certificate
 from thermobench.documents.dossier import Dossier
+from thermobench.inputs.files import write_whole
 from thermobench.journal import FILE_NAME, Journal
 from thermobench.results.readings import write_readings
 from thermobench.results.result import result_of
@@ -61,7 +62,7 @@ def _save(content: bytes, out: Path, form: str) -> None:
         if out.exists() and not out.is_file():  # a pipe or a device must not be replaced
             out.write_bytes(content)
         else:
-            _replace(target, content)
+            write_whole(target, content)
     except OSError as failure:
         cause = failure.strerror or str(failure)
         raise Refused([error("cannot-write", str(out), cause=cause)]) from None
@@ -73,12 +74,3 @@ def _belongs_to_a_run(path: Path, form: str) -> bool:
     if name == RESULT_NAME and (path.parent / FILE_NAME).exists():
         return path.exists() or form != "json"
     return name.startswith(FILE_NAME)
-
-
-def _replace(path: Path, content: bytes) -> None:
-    draft = path.with_name(f"{path.name}.{os.getpid()}.new")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)

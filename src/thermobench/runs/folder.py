@@ -22,9 +22,9 @@ RESULT_NAME = "result.json"
 _UNAUDITED = ("message",)
 
 
-def new_folder() -> Path:
+def new_folder(root: Path = Path()) -> Path:
     stem = f"{RealClock().calendar():%Y-%m-%d-%H%M%S}"
-    names = (Path("runs", stem if n == 1 else f"{stem}-{n}") for n in count(1))
+    names = (Path(root, "runs", stem if n == 1 else f"{stem}-{n}") for n in count(1))
     return next(path for path in names if not path.exists())
 
 

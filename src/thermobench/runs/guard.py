@@ -5,25 +5,23 @@ It does nothing but wait on a pipe. However the controller dies, the system clos
 
 import json
 import signal
-import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from thermobench.bench.parking import park_all, real_hazard
 from thermobench.bench.vigil import Stopped
 from thermobench.inputs.bench import BenchFile
 from thermobench.journal import Journal, Recorder
 from thermobench.results.record import plan_of, start_of
+from thermobench.runs.host import python_apart
 from thermobench.runs.locks import is_claimed, lock
 from thermobench.runs.notify import Notifier
 from thermobench.wire.clock import RealClock
 from thermobench.wording import Notice, error
 
 _READY, _RELEASED = b"ready\n", b"released\n"
-_START = "from thermobench.runs.guard import main; main()"
 
 
 @contextmanager
@@ -36,17 +34,7 @@ def guarding(journal: Journal, keys: list[str]) -> Iterator[None]:
         "folder": str(journal.folder.resolve()),
         "keys": keys,
     }
-    apart: dict[str, Any] = {"start_new_session": True}  # from the terminal, and from Ctrl-C
-    if sys.platform == "win32":
-        apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
-    with subprocess.Popen(
-        [sys.executable, "-P", "-c", _START],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.DEVNULL,
-        bufsize=0,
-        **apart,
-    ) as guard:
+    with python_apart(__name__) as guard:
         assert guard.stdin and guard.stdout
         with suppress(OSError):
             guard.stdin.write(json.dumps(orders).encode() + b"\n")

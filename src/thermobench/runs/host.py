@@ -1,9 +1,12 @@
-"""The computer that a run is on: its signals, and its wish to sleep."""
+"""The computer that a run is on: its signals, its processes, and its wish to sleep."""
 
 import signal
+import subprocess
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 from thermobench.bench.vigil import StopRequest
 from thermobench.journal import Recorder
@@ -48,3 +51,15 @@ def keeping_awake(journal: Recorder, *, is_needed: bool) -> Iterator[None]:
             if not is_awake:
                 journal.note(info("may-sleep"))
         yield
+
+
+def python_apart(module: str) -> "subprocess.Popen[bytes]":
+    """Run a module's `main` in a process that neither Ctrl-C nor a closed terminal reaches."""
+    apart: dict[str, Any] = {"start_new_session": True}
+    if sys.platform == "win32":
+        apart = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    command = [sys.executable, "-P", "-c", f"from {module} import main; main()"]
+    pipe = subprocess.PIPE
+    return subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, bufsize=0, **apart
+    )

@@ -37,6 +37,8 @@ class Keyboard:
         self._is_reading = False
 
     def pose(self, question: Question) -> None:
+        if self._is_reading and not self._lines.empty():  # typed for one answered elsewhere
+            self._lines, self._is_reading = SimpleQueue(), False
         if not self._is_reading:
             _forget_typing_ahead()
         if question.misheard is not None:

@@ -27,13 +27,17 @@ def lock(key: str, holder: str) -> BaseFileLock:
     return FileLock(folder / f"{digest}.{holder}", mode=0o666)
 
 
+def folder_key(folder: Path) -> str:
+    return os.path.normcase(folder.resolve())
+
+
 def keys_of(bench: BenchFile, names: Iterable[str], folder: Path | None = None) -> dict[str, str]:
     """What has to be locked, with what people call it."""
     entries = {name: bench.instruments[name] for name in names}
     keys = {
         canonical(e.address): f"{name} ({e.address})" for name, e in entries.items() if e.address
     }
-    return keys | ({os.path.normcase(folder.resolve()): str(folder)} if folder else {})
+    return keys | ({folder_key(folder): str(folder)} if folder else {})
 
 
 @contextmanager

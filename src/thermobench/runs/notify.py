@@ -11,7 +11,7 @@ from typing import Any
 from thermobench.inputs.files import File
 from thermobench.journal import Record, Recorder
 from thermobench.results.record import start_of
-from thermobench.results.result import Result, exit_status
+from thermobench.results.result import ALARMS, Result
 from thermobench.wording import Notice, Refused, error, info
 
 #: Questions that follow one another more closely than this mean that someone is there already.
@@ -60,7 +60,7 @@ class Notifier:
         verdicts = Counter(sensor["verdict"] or "measured" for sensor in result["sensors"])
         lines = [each["message"] for each in result["findings"] if each["severity"] == "error"]
         lines.append(", ".join(f"{count} {verdict}" for verdict, count in verdicts.items()))
-        is_parked = exit_status(result) != 5
+        is_parked = not any(each["code"] in ALARMS for each in result["findings"])
         self._send(info(f"notify-{result['status'] if is_parked else 'not-parked'}"), lines)
         self._wait()
 

@@ -27,6 +27,10 @@ class Clock(ABC):
     def calendar(self) -> datetime:
         """The local date and time, for people. No duration comes from it."""
 
+    def dawdle(self, seconds: float) -> None:
+        """Sleep while a person makes up their mind, which no simulation should hurry."""
+        self.sleep(seconds)
+
     def stamp(self) -> str:
         return self.calendar().isoformat(timespec="seconds")
 
@@ -79,3 +83,24 @@ class VirtualClock(Clock):
 
     def calendar(self) -> datetime:
         return self.start + timedelta(seconds=self._now)
+
+
+class PacedClock(VirtualClock):
+    """Virtual, and held back to so many bench seconds to a second, for someone who is watching."""
+
+    def __init__(self, now_s: float, pace: float) -> None:
+        super().__init__(now_s)
+        self._pace = pace
+        self._owed_s = 0.0
+        self.start = RealClock().calendar() - timedelta(seconds=now_s)
+
+    def sleep(self, seconds: float) -> None:
+        super().sleep(seconds)
+        self._owed_s += max(seconds, 0) / self._pace
+        if self._owed_s > 0.02:
+            time.sleep(self._owed_s)
+            self._owed_s = 0.0
+
+    def dawdle(self, seconds: float) -> None:
+        VirtualClock.sleep(self, moment_s := min(seconds, 0.1))
+        time.sleep(moment_s)

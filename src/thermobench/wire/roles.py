@@ -1,4 +1,4 @@
-"""The roles that a driver can fill. docs/drivers.md shows how to write one."""
+"""The roles that a driver can fill. docs/own-driver.md shows how to write one."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable

@@ -1,0 +1,49 @@
+"""How quickly the console opens and refreshes a run of 100 sensors, after 2 hours and after 12.
+
+python benchmarks/console.py
+"""
+
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
+
+from support import Case
+from thermobench.console.routes import create_app
+
+
+def run_of(folder, points):
+    case = Case(folder).short("0003")
+    case.scenario = {}
+    case.bench["readout"]["second"] = case.bench["readout"]["bridge"] | {"address": "COM9"}
+    case.rows = [
+        case.rows[0] | {"serial": f"S-{n}", "readout": ("bridge", "second")[n // 50], "channel": 10 + n % 50}
+        for n in range(100)
+    ]
+    case.job["point"] = [{"setpoint_c": 30 + 15 * n, "source": "bath"} for n in range(points)]
+    return case, case.simulate()
+
+
+def milliseconds(client, *routes):
+    began = time.perf_counter()
+    for route in routes:
+        assert client.get(f"/api/runs/run-1/{route}").status_code == 200
+    return 1000 * (time.perf_counter() - began)
+
+
+def main():
+    for points in (1, 6):
+        with tempfile.TemporaryDirectory() as folder:
+            case, result = run_of(Path(folder), points)
+            client = create_app(case.folder).test_client()
+            opening = milliseconds(client, "state", "result")
+            refresh = median(milliseconds(client, "state") for _ in range(21))
+        hours, records = result["duration_s"] / 3600, result["journal"]["records"]
+        print(f"{hours:4.1f} h, {records} records: opens in {opening:.0f} ms, refreshes in {refresh:.0f} ms")
+
+
+if __name__ == "__main__":
+    main()

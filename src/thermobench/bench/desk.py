@@ -1,0 +1,46 @@
+"""The run's side of the inbox: what the person at the console has asked for."""
+
+import math
+
+from thermobench.bench import inbox
+from thermobench.bench.vigil import StopRequest
+from thermobench.journal import Recorder
+from thermobench.wire.clock import Clock
+from thermobench.wording import error
+
+_LOOK_S = 0.09
+
+
+class Desk:
+    def __init__(self, journal: Recorder, clock: Clock, stop: StopRequest) -> None:
+        self.wants_pause = False
+        #: The labels of the sensors that are to be left out.
+        self.set_aside: set[str] = set()
+        self._journal, self._clock, self._stop = journal, clock, stop
+        self._answers: dict[int | None, str] = {}
+        self._looked_at = -math.inf
+        self.close()
+
+    def close(self) -> None:
+        inbox.discard(self._journal.folder)
+
+    def listen(self) -> None:
+        if self._clock.now() - self._looked_at < _LOOK_S * self._clock.speed:
+            return
+        self._looked_at = self._clock.now()
+        for request in inbox.collect(self._journal.folder):
+            match request.action:
+                case "answer":
+                    self._answers[request.prompt] = request.text
+                case "pause" | "continue":
+                    self.wants_pause = request.action == "pause"
+                case "set-aside":
+                    self.set_aside.add(request.sensor)
+                case "stop":
+                    self._stop(error("stopped-by-operator"))
+
+    def answer(self) -> str | None:
+        """To the latest prompt, and to no other."""
+        self.listen()
+        answers, self._answers = self._answers, {}
+        return answers.get(self._journal.last_number("prompt")) if answers else None

@@ -1,0 +1,122 @@
+"""Between the console's form and a job's ordinary files."""
+
+import io
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import tomli_w
+from pydantic import Field
+
+from thermobench import plugins
+from thermobench.console.workshop import Workshop
+from thermobench.inputs.files import write_whole
+from thermobench.inputs.model import Model, Text, keys_of, unknown_name
+from thermobench.inputs.sensor_list import MAX_SENSORS
+from thermobench.inputs.sensors import SensorRow
+from thermobench.metrology.numbers import number
+from thermobench.wording import Refused, error
+
+LIST_NAME = "sensors.xlsx"
+COLUMNS = keys_of(SensorRow)
+_NUMERIC = re.compile(r".*_(c|percent|kpa|min|months)|cycles|readings_per_result|degree")
+_NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)$)\w[\w -]{0,59}(?<! )", re.IGNORECASE)
+
+
+class Form(Model):
+    #: As in a job file, with `bench` counted from the console's folder. Numbers may be text.
+    job: dict[str, Any]
+    sensors: Annotated[list[dict[str, Text | float]], Field(max_length=MAX_SENSORS)]
+
+
+def _typed(key: str, value: Any) -> Any:
+    """Without what was left empty. What is not a number stays text, for the check to report."""
+    if isinstance(value, dict):
+        typed = {name: _typed(name, each) for name, each in value.items()}
+        return {name: each for name, each in typed.items() if each not in ("", None, {})}
+    if isinstance(value, list):
+        return [_typed(key, each) for each in value if each is not None]
+    if isinstance(value, str) and _NUMERIC.fullmatch(key):
+        try:
+            parsed = number(value)
+        except ValueError:
+            return value.strip()
+        return int(parsed) if parsed.is_integer() else parsed
+    return value
+
+
+def save_job(workshop: Workshop, name: str, form: Form) -> Path:
+    """A job that comes this way can name no code, and no file but a bench that is here."""
+    if not _NAME.fullmatch(name):
+        raise Refused([error("console-bad-name", "name")])
+    job, benches = _typed("", form.job), workshop.benches()
+    for key, known in (("procedure", plugins.installed("procedures")), ("bench", benches)):
+        if str(job.get(key)) not in known:
+            raise Refused([unknown_name("name", str(job.get(key, "")), known, f"job.toml, {key}")])
+    if stray := {column for row in form.sensors for column in row} - set(COLUMNS):
+        raise Refused([unknown_name("key", min(stray), COLUMNS, "sensors")])
+    folder = workshop.inside(f"jobs/{name}")
+    bench = Path(os.path.relpath(workshop.inside(job["bench"]), folder)).as_posix()
+    folder.mkdir(parents=True, exist_ok=True)
+    write_whole(folder / LIST_NAME, _workbook(form.sensors))
+    job = {"format": 1, **job, "bench": bench, "sensors": LIST_NAME}
+    write_whole(folder / "job.toml", tomli_w.dumps(job))
+    return folder / "job.toml"
+
+
+def _workbook(rows: list[dict[str, Any]]) -> bytes:
+    """A workbook, since in CSV nothing keeps Excel from making 0001 a number, or =1+1 a formula."""
+    from openpyxl import Workbook
+
+    used = {column for row in rows for column, cell in row.items() if cell != ""}
+    columns = [each for each in COLUMNS if each in used | {"serial", "curve"}]
+    book = Workbook()
+    sheet = book.worksheets[0]
+    for row, cells in enumerate([columns, *([r.get(c, "") for c in columns] for r in rows)], 1):
+        for column, value in enumerate(cells, 1):
+            if value != "":
+                cell = sheet.cell(
+                    row, column, f"{value:.15g}" if isinstance(value, float) else value
+                )
+                cell.data_type, cell.number_format = "s", "@"
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def field_of(finding: Mapping[str, Any]) -> str:
+    """The form's field that a finding is about: `sensors.2.curve`, `point.0`, `room`, or none."""
+    file, _, place = finding["where"].partition(", ")
+    key = finding["figures"].get("key", "") if finding["code"] != "cannot-fit" else ""
+    if file == LIST_NAME and (row := re.search(r"row (\d+)(?:, (\w+))?", place)):
+        column = row[2] or key or _COLUMN_OF.get(finding["code"], "serial")
+        return f"sensors.{int(row[1]) - 2}.{column}"
+    if file != "job.toml":
+        return "name" if file == "name" else ""
+    place = re.sub(r"\[(\d+)\]", lambda index: f".{int(index[1]) - 1}", place)
+    return ".".join(filter(None, (place, key))) or _FIELD_OF.get(finding["code"], "")
+
+
+_COLUMN_OF = {
+    "channel-taken": "channel",
+    "bad-channel": "channel",
+    "two-wire-class": "wires",
+    "wires-not-stated": "wires",
+    "leads-not-stated": "lead_ohm",
+    "would-overheat": "range_max_c",
+    "outside-class": "class",
+    "expected-too-uncertain": "class",
+    "wrong-kind-of-sensor": "curve",
+}
+_FIELD_OF = {
+    "missing-point": "point",
+    "no-points": "point",
+    "too-few-points": "point",
+    "points-uneven": "point",
+    "points-proposed": "point",
+    "points-too-close": "point",
+    "no-sensors": "sensors",
+    "no-cold-junction": "cold_junction",
+    "verification-not-stated": "verification",
+}

@@ -1,0 +1,207 @@
+"""The console's routes, which docs/console.md describes."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+from typing import Annotated, Any, TypeVar, cast, get_args
+
+from flask import Blueprint, Flask, abort, current_app, request, send_file
+from pydantic import Field
+from werkzeug import Response
+from werkzeug.exceptions import HTTPException
+
+from thermobench import plugins, runs
+from thermobench.bench import inbox
+from thermobench.bench.procedures import find_procedure
+from thermobench.console.guards import guard
+from thermobench.console.jobs import COLUMNS, Form, field_of, save_job
+from thermobench.console.launch import launch
+from thermobench.console.views import Views, in_language, worded
+from thermobench.console.workshop import Workshop
+from thermobench.inputs.files import File
+from thermobench.inputs.model import Model, Text, validated
+from thermobench.inputs.sensor_list import sensor_rows
+from thermobench.results.result import finding
+from thermobench.runs.folder import new_folder
+from thermobench.runs.probing import probe_bench
+from thermobench.wording import Language, Notice, Refused, catalogue, refuse_errors
+
+api = Blueprint("api", __name__, url_prefix="/api")
+_order = count()
+M = TypeVar("M", bound=Model)
+
+
+class _Probe(Model):
+    bench: Text
+
+
+class _Resume(Model):
+    #: Of a rehearsal, in bench seconds to a second.
+    speed: Annotated[float, Field(ge=1, le=100_000)] = 100
+
+
+class _Start(_Resume):
+    job: Text
+    rehearse: bool = False
+
+
+def create_app(root: Path, token: str = "") -> Flask:
+    app = Flask(__name__)
+    app.extensions["thermobench"] = Workshop(root), Views()
+    app.json.sort_keys = False  # type: ignore[attr-defined]
+    guard(app, token)
+    app.register_blueprint(api)
+    app.add_url_rule("/", "page", lambda: app.send_static_file("index.html"))
+    app.register_error_handler(Refused, lambda refusal: (_findings(refusal.findings), 422))
+    app.register_error_handler(HTTPException, lambda e: ({"error": e.description}, e.code))
+    return app
+
+
+def _workshop() -> Workshop:
+    return cast(Workshop, current_app.extensions["thermobench"][0])
+
+
+def _views() -> Views:
+    return cast(Views, current_app.extensions["thermobench"][1])
+
+
+def _language() -> Language:
+    asked = request.args.get("language")
+    return cast(Language, asked) if asked in get_args(Language) else "en"
+
+
+def _placed(entries: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [entry | {"field": field_of(entry)} for entry in worded(entries, _language())]
+
+
+def _findings(notices: list[Notice]) -> dict[str, Any]:
+    return {"findings": _placed([finding(each) for each in notices])}
+
+
+def _body(model: type[M]) -> M:
+    if not isinstance(given := request.get_json(), dict):
+        abort(400, "the body must be a JSON object")
+    problems: list[Notice] = []
+    made = validated(model, given, "request", problems)
+    refuse_errors(problems)
+    assert made
+    return made
+
+
+@api.get("/words")
+def words() -> Mapping[str, str]:
+    every = catalogue("en") | catalogue(_language())
+    return {code: text for code, text in every.items() if code.startswith(("ui-", "term-"))}
+
+
+@api.get("/setup")
+def setup() -> dict[str, Any]:
+    def names(bench: Mapping[str, Any], role: str) -> list[str]:
+        return list(bench[role]) if isinstance(bench.get(role), dict) else []
+
+    procedures = {}
+    for name in sorted(plugins.installed("procedures")):
+        with suppress(Refused):
+            rules = find_procedure(name, None).rules
+            procedures[name] = {
+                "verifies": rules.verifies,
+                "takes_resistance": bool(rules.resistance_tolerances),
+                "takes_thermocouples": bool(rules.thermocouple_tolerances),
+                "fits_curves": rules.fits_curves,
+                "decision_rules": rules.decision_rules,
+            }
+    benches = {
+        path: {"name": str(bench.get("name", ""))}
+        | {role: names(bench, role) for role in ("source", "readout", "reference")}
+        for path, bench in _workshop().benches().items()
+    }
+    return {
+        "benches": benches,
+        "procedures": procedures,
+        "columns": COLUMNS,
+        "jobs": _workshop().jobs(),
+    }
+
+
+@api.post("/lists")
+def read_list() -> dict[str, Any]:
+    """It is read in memory, and never stored."""
+    notices: list[Notice] = []
+    file = File(Path(request.args.get("name", "list.csv")).name, request.get_data())
+    rows = [row for _, row in sensor_rows(file, notices)]
+    return {"sensors": rows, **_findings(refuse_errors(notices))}
+
+
+@api.put("/jobs/<name>")
+def put_job(name: str) -> dict[str, Any]:
+    path = save_job(_workshop(), name, _body(Form))
+    result = runs.check(path)
+    return result | {"job": _workshop().name_of(path), "findings": _placed(result["findings"])}
+
+
+@api.post("/probe")
+def probe() -> dict[str, Any]:
+    if (bench := _body(_Probe).bench) not in _workshop().benches():
+        abort(404)
+    told: list[Notice] = []
+    return {
+        "answered": probe_bench(_workshop().inside(bench), None, told.append),
+        **_findings(told),
+    }
+
+
+@api.get("/runs")
+def list_runs() -> dict[str, Any]:
+    wanted, found = request.args.get("serial", "").strip().casefold(), []
+    for folder in _workshop().runs():
+        with suppress(Refused):
+            summary = _views().summary(folder)
+            if any(wanted in serial.casefold() for serial in summary["verdicts"]):
+                found.append({"run": _workshop().name_of(folder), **summary})
+    return {"runs": sorted(found, key=lambda each: (each["started"], each["run"]), reverse=True)}
+
+
+@api.post("/runs")
+def start() -> tuple[dict[str, str], int]:
+    workshop, asked = _workshop(), _body(_Start)
+    if asked.job not in workshop.jobs():
+        abort(404)
+    job, folder = workshop.inside(asked.job), new_folder(workshop.root)
+    scenario = job.with_name("scenario.toml")
+    places = {"job": str(job), "run": str(folder), "scenario": scenario.is_file() and str(scenario)}
+    launch(asked.model_dump() | places)
+    return {"run": workshop.name_of(folder)}, 201
+
+
+@api.get("/runs/<path:run>/state")
+def state(run: str) -> dict[str, Any]:
+    return _views().state(_workshop().run(run), _language())
+
+
+@api.get("/runs/<path:run>/result")
+def result(run: str) -> dict[str, Any]:
+    return in_language(_views().result(_workshop().run(run)), _language())
+
+
+@api.get("/runs/<path:run>/documents/<name>")
+def document(run: str, name: str) -> Response:
+    path = _workshop().inside(f"{run}/{name}")
+    if path.parent != _workshop().run(run) or path.suffix != ".pdf" or not path.is_file():
+        abort(404)
+    return send_file(path, as_attachment=True)
+
+
+@api.post("/runs/<path:run>/requests")
+def ask(run: str) -> tuple[dict[str, str], int]:
+    folder, asked = _workshop().run(run), _body(inbox.Request)
+    if _views().summary(folder)["state"] != "running":
+        abort(409, "the run is not going")
+    inbox.post(folder, asked, next(_order))
+    return {}, 202
+
+
+@api.post("/runs/<path:run>/resume")
+def resume(run: str) -> tuple[dict[str, str], int]:
+    launch({"run": str(_workshop().run(run)), "speed": _body(_Resume).speed})
+    return {"run": run}, 202
