@@ -20,7 +20,8 @@ def run_of(folder, points):
     case.scenario = {}
     case.bench["readout"]["second"] = case.bench["readout"]["bridge"] | {"address": "COM9"}
     case.rows = [
-        case.rows[0] | {"serial": f"S-{n}", "readout": ("bridge", "second")[n // 50], "channel": 10 + n % 50}
+        case.rows[0]
+        | {"serial": f"S-{n}", "readout": ("bridge", "second")[n // 50], "channel": 10 + n % 50}
         for n in range(100)
     ]
     case.job["point"] = [{"setpoint_c": 30 + 15 * n, "source": "bath"} for n in range(points)]
@@ -42,7 +43,9 @@ def main():
             opening = milliseconds(client, "state", "result")
             refresh = median(milliseconds(client, "state") for _ in range(21))
         hours, records = result["duration_s"] / 3600, result["journal"]["records"]
-        print(f"{hours:4.1f} h, {records} records: opens in {opening:.0f} ms, refreshes in {refresh:.0f} ms")
+        print(
+            f"{hours:4.1f} h, {records} records: opens in {opening:.0f} ms, refreshes in {refresh:.0f} ms"
+        )
 
 
 if __name__ == "__main__":

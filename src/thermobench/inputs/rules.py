@@ -40,4 +40,5 @@ class Rules(Model):
         for key, value in room.items():
             low, high = getattr(self, f"room_{key}")
             if not within(value, (low, high)):
-                yield error("room-out-of-limits", where, key=key, value=value, low=low, high=high)
+                figures = {"condition": key, "value": value, "low": low, "high": high}
+                yield error("room-out-of-limits", where, **figures)

@@ -17,8 +17,8 @@ Language: TypeAlias = Literal["en", "ru", "zh"]
 Severity: TypeAlias = Literal["error", "warning", "info"]
 
 DECIMAL_MARKS: Mapping[Language, str] = {"en": ".", "ru": ",", "zh": "."}
-#: The figures that are names from a file or a budget, and the prefix of their codes.
-_NAMING_FIGURES = {"key": "key-", "largest": "term-"}
+#: The figures that are names to translate, and the prefix of their codes. A `key` stays as typed.
+_NAMING_FIGURES = {"condition": "key-", "largest": "term-"}
 
 
 @dataclass(frozen=True)
