@@ -1,4 +1,4 @@
-"""How quickly the console opens and refreshes a run of 100 sensors, after 2 hours and after 12.
+"""How quickly the console opens and refreshes a run of 100 sensors, as the run grows longer.
 
 python benchmarks/console.py
 """
@@ -24,19 +24,19 @@ def run_of(folder, points):
         | {"serial": f"S-{n}", "readout": ("bridge", "second")[n // 50], "channel": 10 + n % 50}
         for n in range(100)
     ]
-    case.job["point"] = [{"setpoint_c": 30 + 15 * n, "source": "bath"} for n in range(points)]
+    case.job["point"] = [{"setpoint_c": 30 + 5 * n, "source": "bath"} for n in range(points)]
     return case, case.simulate()
 
 
 def milliseconds(client, *routes):
-    began = time.perf_counter()
+    began = time.process_time()
     for route in routes:
         assert client.get(f"/api/runs/run-1/{route}").status_code == 200
-    return 1000 * (time.perf_counter() - began)
+    return 1000 * (time.process_time() - began)
 
 
 def main():
-    for points in (1, 6):
+    for points in (1, 6, 18):
         with tempfile.TemporaryDirectory() as folder:
             case, result = run_of(Path(folder), points)
             client = create_app(case.folder).test_client()
@@ -44,7 +44,7 @@ def main():
             refresh = median(milliseconds(client, "state") for _ in range(21))
         hours, records = result["duration_s"] / 3600, result["journal"]["records"]
         print(
-            f"{hours:4.1f} h, {records} records: opens in {opening:.0f} ms, refreshes in {refresh:.0f} ms"
+            f"{hours:.1f} h, {records} records: opening {opening:.0f} ms, refresh {refresh:.0f} ms"
         )
 
 

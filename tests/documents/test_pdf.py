@@ -214,6 +214,13 @@ def test_a_calibration_certificate_has_the_fitted_coefficients(tmp_path):
         assert all(page.count("SIMULATED") == 2 for page in pages(path))
 
 
+def test_advice_on_the_bench_stays_off_a_customers_certificate(night):
+    night.short("0001").simulate()
+    report(night.out, None)
+    assert "consider lowering it" in text(night.out / "protocol.pdf")
+    assert "consider lowering it" not in text(night.out / "calibration-0001.pdf")
+
+
 def test_a_stopped_run_says_so_and_loses_a_paper_that_is_not_due(night):
     night.keep("0001").fault(60, "bath", "cutout").simulate()
     (night.out / "certificate-0001.pdf").write_bytes(b"left from before")

@@ -89,7 +89,7 @@ def test_whatever_a_document_can_show_is_translated(language):
 
 
 def test_figures_take_the_decimal_mark_and_text_does_not():
-    cause = info("room-out-of-limits", key="temperature_c", value=25.5, low=15, high=25)
+    cause = info("room-out-of-limits", condition="temperature_c", value=25.5, low=15, high=25)
     notice = info("set-aside", "sensors.csv, row 3", name="1.5", cause=cause.stored())
     for wanted in ("sensors.csv, строка 3: ", "датчик 1.5 ", "температура, °C: 25,5"):
         assert wanted in notice.words("ru")
@@ -103,3 +103,7 @@ def test_no_code_is_in_two_places():
         files = (sections(folder.name, path.name) for path in folder.iterdir())
         codes = [code for file in files for section in file.values() for code in section]
         assert len(codes) == len(set(codes))
+
+
+def test_a_key_to_be_typed_is_not_translated():
+    assert "temperature_c" in info("missing-key", key="temperature_c").words("ru")

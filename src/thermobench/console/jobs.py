@@ -88,7 +88,8 @@ def _workbook(rows: list[dict[str, Any]]) -> bytes:
 def field_of(finding: Mapping[str, Any]) -> str:
     """The form's field that a finding is about: `sensors.2.curve`, `point.0`, `room`, or none."""
     file, _, place = finding["where"].partition(", ")
-    key = finding["figures"].get("key", "") if finding["code"] != "cannot-fit" else ""
+    figures = finding["figures"] if finding["code"] != "cannot-fit" else {}
+    key = figures.get("key") or figures.get("condition", "")
     if file == LIST_NAME and (row := re.search(r"row (\d+)(?:, (\w+))?", place)):
         column = row[2] or key or _COLUMN_OF.get(finding["code"], "serial")
         return f"sensors.{int(row[1]) - 2}.{column}"

@@ -16,6 +16,8 @@ from thermobench.inputs.probes import Sensor
 #: A sensor, a point or a finding, as the result has it.
 Entry: TypeAlias = Mapping[str, Any]
 _ROOM = ("temperature_c", "humidity_percent", "pressure_kpa")
+#: Advice to the laboratory, which is in the protocol and says nothing of a customer's sensor.
+_HOUSEKEEPING = ("cutout-far-above", "parks-hot", "may-never-settle")
 
 
 @dataclass(frozen=True)
@@ -216,7 +218,7 @@ class Sections:
         owners = {key: s.serial for s in self.plan.sensors for key in (s.place, s.label)}
         doubts: dict[str | None, list[Entry]] = {}
         for finding in self.result["findings"]:
-            if finding["severity"] != "info":
+            if finding["severity"] != "info" and finding["code"] not in _HOUSEKEEPING:
                 is_set_aside = finding["code"] == "set-aside"
                 about = finding["figures"]["name"] if is_set_aside else finding["where"]
                 doubts.setdefault(owners.get(about), []).append(finding)

@@ -63,9 +63,8 @@ def _distinct(temperatures: Sequence[float]) -> list[float]:
 
 def _require(count: int, points: Sequence[float], what: str, where: str = "") -> None:
     if len(points) < count:
-        raise ValueError(
-            f"{what} needs {count} different temperatures{where}, and has {len(points)}"
-        )
+        wanted = "a point" if count == 1 else f"{count} different temperatures"
+        raise ValueError(f"{what} needs {wanted}{where}, and has {len(points) or 'none'}")
 
 
 def form_for(
