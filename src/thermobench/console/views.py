@@ -130,10 +130,7 @@ def _event(record: Record, language: Language) -> dict[str, Any]:
     }
 
 
-def _trace(journal: Journal, kind: str) -> list[tuple[float, float, float]]:
+def _trace(journal: Journal, kind: str) -> list[tuple[float, ...]]:
     """Time, temperature and set point."""
-    return [
-        (record.elapsed_s, record.data["temperature_c"], record.data["setpoint_c"])
-        for record in journal.sample(kind, _TRACE_POINTS)
-        if record.data["temperature_c"] is not None
-    ]
+    points = journal.sample(kind, _TRACE_POINTS, "temperature_c", "setpoint_c")
+    return [point for point in points if None not in point]

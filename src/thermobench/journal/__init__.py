@@ -134,14 +134,18 @@ class Journal:
         found = [record for kind in kinds for record in self._select(newest, kind, count)]
         return sorted(found, key=lambda record: -record.seq)[:count]
 
-    def sample(self, kind: str, count: int) -> list[Record]:
-        """About that many, from all through the journal, at the same cost however long it is."""
-        marks = range(self.length, 0, -max(1, self.length // count))
+    def sample(self, kind: str, count: int, *keys: str) -> list[tuple[Any, ...]]:
+        """The time and those figures of about `count` records, from all through the journal."""
+        marks = _encode(list(range(self.length, 0, -max(1, self.length // count))))
         nearest = (
             "SELECT (SELECT max(seq) FROM record WHERE kind = ? AND seq <= value) FROM json_each(?)"
         )
-        numbers = {seq for (seq,) in self._db.execute(nearest, (kind, _encode(list(marks)))) if seq}
-        return [record for _, record in sorted(self.fetch(numbers).items())]
+        figures = "".join(f", json_extract(data, '$.{key}')" for key in keys)
+        query = f"SELECT elapsed_s{figures} FROM record WHERE seq IN ({nearest}) ORDER BY seq"
+        try:
+            return self._db.execute(query, (kind, marks)).fetchall()
+        except sqlite3.Error as failure:
+            raise Refused([self._damaged(failure)]) from None
 
     def fetch(self, seqs: Iterable[int]) -> dict[int, Record]:
         found = self._select("seq IN (SELECT value FROM json_each(?))", _encode(list(seqs)))
