@@ -99,7 +99,7 @@ class PointRun:
                 signals = [result.signal for result in results[sensor]]
                 count, u_c = (
                     self._rig.plan.job.readings_per_result,
-                    self._settling.expected_u_c[sensor],
+                    self._settling.limits.expected_u_c[sensor],
                 )
                 doubt = trend_flaw(sensor, self._point.setpoint_c, signals, count, u_c) or doubt
             if doubt:

@@ -3,13 +3,12 @@
 from collections import defaultdict
 from contextlib import suppress
 
+from thermobench.bench.limits import Limits
 from thermobench.bench.meter import BadSignal
 from thermobench.bench.rig import Rig
 from thermobench.bench.scan import Scan
 from thermobench.bench.stability import Window
 from thermobench.inputs.probes import Probe, Sensor
-from thermobench.metrology.budget import expanded
-from thermobench.results.budgets import expected_budget
 from thermobench.wording import Notice, info, warning
 
 _SWEEP_S, _SWEEP_BY_HAND_S = 20.0, 150.0
@@ -24,11 +23,7 @@ class Settling:
     def __init__(self, rig: Rig, scan: Scan) -> None:
         self._rig, self._scan, self._point = rig, scan, scan.point
         self._reference = scan.point.reference_probe
-        plan, t = rig.plan, scan.point.setpoint_c
-        self._yardstick_c = {sensor: plan.yardstick_c(sensor, t) for sensor in scan.sensors}
-        self.expected_u_c = {
-            s: expanded(expected_budget(plan, scan.point, s)) for s in scan.sensors
-        }
+        self.limits = Limits(rig.plan, scan.point, scan.sensors)
         self._soaked_at = rig.clock.now() + scan.point.source.habits.soak_s
         self._arrived_at: float | None = None
         self._waited_s: dict[Sensor, float] = defaultdict(float)
@@ -43,9 +38,7 @@ class Settling:
         return self._gaps != self._rig.vigil.gaps or self._rig.room.problem is not None
 
     def limit_c(self, probe: Probe | None, share: float | None = None) -> float:
-        """By default, that of the wait. The reference is held to the tightest in the batch."""
-        held_to = [probe] if isinstance(probe, Sensor) else self._scan.sensors or self._yardstick_c
-        return min((share or sensor.wait_share) * self._yardstick_c[sensor] for sensor in held_to)
+        return self.limits.drift_c(probe, self._scan.sensors, share)
 
     def wait(self) -> None:
         """Until all are stable, or every sensor has been set aside."""
@@ -101,7 +94,7 @@ class Settling:
         if not window.is_quiet(self.limit_c(probe)):
             return False
         if isinstance(probe, Sensor) and self._reference:  # in a cell, the no-trend rule does this
-            return window.has_caught_up(self.expected_u_c[probe])
+            return window.has_caught_up(self.limits.expected_u_c[probe])
         return True
 
     def _bear_with(self, waiting: list[Sensor], seconds: float) -> None:

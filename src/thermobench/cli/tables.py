@@ -11,7 +11,7 @@ from rich.text import Text
 
 from thermobench import plugins
 from thermobench.bench.instruments import ROLES
-from thermobench.results.result import Result
+from thermobench.results.result import ALARMS, Result
 from thermobench.wording import Refused, info
 
 _STYLES = {
@@ -141,4 +141,7 @@ def summary(result: Result) -> str:
     counts = ", ".join(f"{count} {verdict}" for verdict, count in verdicts.most_common())
     code = f"summary-{result['status']}" if result["duration_s"] else "summary-untimed"
     words = info(code, counts=counts, time=duration(result["duration_s"])).message
+    parked = [source["name"] for source in result["sources"] if source["parked"]]
+    if parked and not any(finding["code"] in ALARMS for finding in result["findings"]):
+        words += " " + info("summary-parked", names=", ".join(parked)).message
     return f"SIMULATED  {words}" if result["simulated"] else words

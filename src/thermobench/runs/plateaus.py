@@ -5,13 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from thermobench.bench.doubts import Noise, wild_one
+from thermobench.bench.limits import Limits
 from thermobench.bench.stability import Window
 from thermobench.inputs.logs import Scan
 from thermobench.inputs.plan import Plan, Point
 from thermobench.inputs.probes import Probe, Sensor
-from thermobench.metrology.budget import expanded, mean, spread
+from thermobench.metrology.budget import mean, spread
 from thermobench.metrology.curves import rough_signal, rough_temperature
-from thermobench.results.budgets import expected_budget, expected_junction_c
+from thermobench.results.budgets import expected_junction_c
 from thermobench.results.flaws import CYCLE_SHARE, junction_flaw
 from thermobench.wording import Notice, info, warning
 
@@ -134,10 +135,7 @@ class _Search:
         self._plan, self._point, self._sensors = plan, point, sensors
         self._reference = point.reference_probe
         self._thermometers = [each for each in (self._reference, plan.junction) if each]
-        self._yardstick_c = {each: plan.yardstick_c(each, point.setpoint_c) for each in sensors}
-        self._expected_u_c = {
-            each: expanded(expected_budget(plan, point, each)) for each in sensors
-        }
+        self._limits = Limits(plan, point, sensors)
         self._arrived_s: float | None = None
         self._obstacle = info("never-in-band", band_c=point.band_c)
         self._longest_s = -1.0
@@ -150,9 +148,7 @@ class _Search:
         self._arrived_s = None
 
     def _limit_c(self, probe: Probe, share: float | None = None) -> float:
-        """By default, that of the wait. The reference is held to the tightest in the batch."""
-        held_to = [probe] if isinstance(probe, Sensor) else self._sensors
-        return min((share or sensor.wait_share) * self._yardstick_c[sensor] for sensor in held_to)
+        return self._limits.drift_c(probe, self._sensors, share)
 
     def among(self, sweeps: Iterator[_Sweep]) -> Plateau:
         best = None
@@ -209,7 +205,7 @@ class _Search:
         if fault := sweep.faults.get(sensor):
             return fault
         window, limit_c = self._windows[sensor], self._limit_c(sensor)
-        if window.is_quiet(limit_c) and window.has_caught_up(self._expected_u_c[sensor]):
+        if window.is_quiet(limit_c) and window.has_caught_up(self._limits.expected_u_c[sensor]):
             return None
         return info(
             "sensor-unsettled",
