@@ -7,6 +7,9 @@ import pytest
 from openpyxl import load_workbook
 
 from support import EXAMPLES, cli, posix_only, verdicts
+from thermobench.bench import inbox
+from thermobench.bench.desk import Desk
+from thermobench.bench.vigil import StopRequest
 from thermobench.console.guards import MAX_UPLOAD_BYTES
 from thermobench.console.routes import create_app
 from thermobench.journal import Recorder
@@ -125,6 +128,63 @@ def test_pause_set_aside_stop_and_resume_through_a_later_console(client, night):
     assert verdicts(result) == {"0001": "pass", "=1+1": "incomplete"}
     assert result["sensors"][1]["reasons"][0]["message"] == "исключён оператором"
     assert cli("audit", night.folder / run).exit_code == 0
+
+
+def test_a_sensor_set_aside_in_a_pause_stays_so_after_a_resume(client):
+    asked = {"job": put(client).json["job"], "rehearse": True, "speed": 150}
+    run = client.post("/api/runs", json=asked).json["run"]
+    client.post(f"/api/runs/{run}/requests", json={"action": "pause"})
+    wait_for(client, run, lambda state: state["paused"])
+    for request in ({"action": "set-aside", "sensor": "0001"}, {"action": "stop"}):
+        client.post(f"/api/runs/{run}/requests", json=request)
+    wait_for(client, run, lambda state: state["state"] == "stopped")
+    resume = f"/api/runs/{run}/resume"
+    wait_for(client, run, lambda _: client.post(resume, json={"speed": 5000}).status_code == 202)
+    ended = wait_for(client, run, lambda state: state["state"] == "complete")
+    assert ended["verdicts"] == {"0001": "incomplete", "=1+1": "pass"}
+
+
+def test_a_sensor_set_aside_after_its_last_point_cannot_pass(client, night):
+    night.simulate()
+    with Recorder(night.out, VirtualClock(), durable=False) as journal:
+        inbox.post(night.out, inbox.Request(action="set-aside", sensor="0001"), 0)
+        Desk(journal, VirtualClock(), StopRequest())
+    assert client.get("/api/runs/run-1/state").json["verdicts"]["0001"] == "incomplete"
+
+
+@pytest.mark.parametrize("edited", ["job.toml", "sensors.xlsx", None])
+def test_another_job_or_an_edited_one_is_not_overwritten(client, night, edited):
+    folder = (night.folder / put(client).json["job"]).parent
+    if edited:
+        (folder / edited).write_bytes((folder / edited).read_bytes() + b"\n")
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    form = {"job": JOB, "sensors": [], "replace": bool(edited)}
+    [finding] = client.put("/api/jobs/today", json=form).json["findings"]
+    assert (finding["code"], finding["field"]) == ("console-name-taken", "name")
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_a_slip_in_the_insulation_is_asked_again(client):
+    rows = [ROWS[1] | {"inspection": "pass", "insulation_megohm": ""}]
+    job = JOB | {
+        "procedure": "jb-t-8622",
+        "room": {"temperature_c": 21, "humidity_percent": 50, "pressure_kpa": 100},
+        "point": [{"setpoint_c": 0, "source": "bath"}],
+    }
+    asked = {"job": put(client, job, rows).json["job"], "rehearse": True}
+    run, prompt = client.post("/api/runs", json=asked).json["run"], None
+    try:
+        for count, text in enumerate(["−5", "1,500", "1500,5"]):
+            state = wait_for(client, run, lambda s, last=prompt: s["prompt"] not in (None, last))
+            prompt = state["prompt"]
+            assert ("insulation" in prompt["message"], prompt["misheard"]) == (True, count > 0)
+            answer = {"action": "answer", "prompt": prompt["number"], "text": text}
+            client.post(f"/api/runs/{run}/requests", json=answer)
+        after = wait_for(client, run, lambda state: state["prompt"] != prompt)["prompt"]
+        assert not (after and after["misheard"])
+    finally:
+        client.post(f"/api/runs/{run}/requests", json={"action": "stop"})
+        wait_for(client, run, lambda state: state["state"] == "stopped")
 
 
 def test_an_answer_serves_only_the_prompt_that_it_names(client):

@@ -1,10 +1,11 @@
 """The run's side of the inbox: what the person at the console has asked for."""
 
 import math
+from contextlib import suppress
 
 from thermobench.bench import inbox
 from thermobench.bench.vigil import StopRequest
-from thermobench.journal import Recorder
+from thermobench.journal import JournalError, Recorder
 from thermobench.wire.clock import Clock
 from thermobench.wording import error
 
@@ -15,14 +16,27 @@ class Desk:
     def __init__(self, journal: Recorder, clock: Clock, stop: StopRequest) -> None:
         self.wants_pause = False
         #: The labels of the sensors that are to be left out.
-        self.set_aside: set[str] = set()
+        self.set_aside: set[str] = {
+            step.data["key"] for step in journal.records("step") if step.data["name"] == "left-out"
+        }
         self._journal, self._clock, self._stop = journal, clock, stop
         self._answers: dict[int | None, str] = {}
         self._looked_at = -math.inf
         self.close()
 
     def close(self) -> None:
-        inbox.discard(self._journal.folder)
+        """Of what is still unread, only setting aside outlasts the process it was meant for."""
+        for request in inbox.collect(self._journal.folder):
+            if request.action == "set-aside":
+                self._leave_out(request.sensor)
+        inbox.remove(self._journal.folder)
+
+    def _leave_out(self, label: str) -> None:
+        """It is recorded at once, so that the sensor cannot pass whatever happens next."""
+        if label not in self.set_aside:
+            self.set_aside.add(label)
+            with suppress(JournalError):  # which stops the run elsewhere, but never its parking
+                self._journal.append("step", name="left-out", key=label, value=True)
 
     def listen(self) -> None:
         if self._clock.now() - self._looked_at < _LOOK_S * self._clock.speed:
@@ -35,7 +49,7 @@ class Desk:
                 case "pause" | "continue":
                     self.wants_pause = request.action == "pause"
                 case "set-aside":
-                    self.set_aside.add(request.sensor)
+                    self._leave_out(request.sensor)
                 case "stop":
                     self._stop(error("stopped-by-operator"))
 

@@ -39,8 +39,6 @@ def collect(folder: Path) -> Iterator[Request]:
             yield Request.model_validate(json.loads(text))
 
 
-def discard(folder: Path) -> None:
-    """What was meant for an earlier process is not for this one."""
-    list(collect(folder))
+def remove(folder: Path) -> None:
     with suppress(OSError):
         (folder / _NAME).rmdir()

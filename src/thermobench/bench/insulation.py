@@ -1,5 +1,7 @@
 """Measures a sensor's insulation: by a tester once the operator confirms, or by asking."""
 
+import re
+
 from thermobench.bench.rig import Rig
 from thermobench.inputs.probes import Sensor
 from thermobench.wire.errors import InstrumentError
@@ -7,6 +9,8 @@ from thermobench.wording import info
 
 VOLTS, SECONDS = 100, 10
 _TRIES = 3
+#: Either would fail a sound sensor: a minus sign, and 1,500 meant as thousands.
+_SLIP = re.compile(r">?\s*(-.*|[1-9]\d{0,2},\d{3})")
 
 
 def insulation_megohm(rig: Rig, sensor: Sensor) -> float | None:
@@ -23,7 +27,8 @@ def insulation_megohm(rig: Rig, sensor: Sensor) -> float | None:
 def _one_way(rig: Rig, sensor: Sensor, way: str) -> float | None:
     tester = rig.instruments.get(rig.plan.insulation_tester)
     if tester is None or tester.driver.by_hand:
-        return rig.ask(info(f"ask-insulation{way}", name=sensor.label, volts=VOLTS), "number")
+        question = info(f"ask-insulation{way}", name=sensor.label, volts=VOLTS)
+        return rig.ask(question, "number", _SLIP)
     for _ in range(_TRIES):  # the voltage never comes on again without another yes
         question = info(f"ask-connect{way}", name=sensor.label, tester=tester.name, volts=VOLTS)
         if not rig.ask(question, "yes-no"):

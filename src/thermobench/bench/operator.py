@@ -1,11 +1,12 @@
 """Questions for the person at the bench."""
 
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from thermobench.bench.vigil import Stopped
-from thermobench.metrology.numbers import number
+from thermobench.metrology.numbers import number, unspaced
 from thermobench.wire.roles import Answer
 from thermobench.wording import Notice, error
 
@@ -17,6 +18,8 @@ _NO = ("n", "no", "fail", "н", "нет", "не годен", "否", "不合格")
 class Question:
     notice: Notice
     answer: Answer
+    #: What must not be taken for an answer, though it could be read as one.
+    suspect: re.Pattern[str] | None = None
     #: The last answer, if it could not be understood.
     misheard: str | None = None
 
@@ -66,8 +69,9 @@ def consult(
                 text = meanwhile() if text is None else text
         except (EOFError, OSError):
             raise Stopped(error("no-operator", question=question.notice.message)) from None
-        value = _understood(text, question.answer)
+        is_suspect = question.suspect and question.suspect.fullmatch(unspaced(text))
+        value = None if is_suspect else _understood(text, question.answer)
         record("answer", text=text[:500].encode(errors="replace").decode(), value=value)
         if value is not None:
             return value
-        question = Question(question.notice, question.answer, misheard=text)
+        question = replace(question, misheard=text)

@@ -1,5 +1,6 @@
 """Everything that a run works with, put together, and the ending that parks it whatever happens."""
 
+import re
 import traceback
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -101,7 +102,7 @@ class Rig:
         self.room.attend()
 
     def _pause(self) -> None:
-        """The source holds its temperature, under watch, as long as a question may wait."""
+        """The source keeps its set point, under watch, as long as a question may wait."""
         began = self.clock.now()
         self.journal.append("pause", paused=True)
         while self.desk.wants_pause:
@@ -136,7 +137,7 @@ class Rig:
         finally:
             self._glance_at_reference = previous
 
-    def ask(self, notice: Notice, answer: Answer) -> float:
+    def ask(self, notice: Notice, answer: Answer, suspect: re.Pattern[str] | None = None) -> float:
         """Sources are watched all the while, and none stays hot for a person who has gone home."""
         began, signals = self.clock.now(), self.vigil.stop.count
 
@@ -148,7 +149,7 @@ class Rig:
                 raise Stopped(error("no-operator", question=notice.message))
             return self.desk.answer()
 
-        question = Question(notice, answer)
+        question = Question(notice, answer, suspect)
         return consult(self._operator, question, self.clock.tick_s, meanwhile, self._record)
 
     def run(self, script: Callable[[], None]) -> Ending:

@@ -1,5 +1,6 @@
 """Between the console's form and a job's ordinary files."""
 
+import hashlib
 import io
 import os
 import re
@@ -20,6 +21,7 @@ from thermobench.metrology.numbers import number
 from thermobench.wording import Refused, error
 
 LIST_NAME = "sensors.xlsx"
+_SEAL = ".as-saved"
 COLUMNS = keys_of(SensorRow)
 _NUMERIC = re.compile(r".*_(c|percent|kpa|min|months)|cycles|readings_per_result|degree")
 _NAME = re.compile(r"(?!(con|prn|aux|nul|com\d|lpt\d)$)\w[\w -]{0,59}(?<! )", re.IGNORECASE)
@@ -29,6 +31,8 @@ class Form(Model):
     #: As in a job file, with `bench` counted from the console's folder. Numbers may be text.
     job: dict[str, Any]
     sensors: Annotated[list[dict[str, Text | float]], Field(max_length=MAX_SENSORS)]
+    #: Whether it may take the place of a job of its name. One edited by hand is never replaced.
+    replace: bool = True
 
 
 def _typed(key: str, value: Any) -> Any:
@@ -59,11 +63,26 @@ def save_job(workshop: Workshop, name: str, form: Form) -> Path:
         raise Refused([unknown_name("key", min(stray), COLUMNS, "sensors")])
     folder = workshop.inside(f"jobs/{name}")
     bench = Path(os.path.relpath(workshop.inside(job["bench"]), folder)).as_posix()
+    if (folder / "job.toml").exists() and not (form.replace and _is_as_saved(folder)):
+        raise Refused([error("console-name-taken", "name")])
     folder.mkdir(parents=True, exist_ok=True)
     write_whole(folder / LIST_NAME, _workbook(form.sensors))
     job = {"format": 1, **job, "bench": bench, "sensors": LIST_NAME}
     write_whole(folder / "job.toml", tomli_w.dumps(job))
+    write_whole(folder / _SEAL, _digest(folder))
     return folder / "job.toml"
+
+
+def _digest(folder: Path) -> bytes:
+    content = b"".join((folder / name).read_bytes() for name in ("job.toml", LIST_NAME))
+    return hashlib.sha256(content).hexdigest().encode()
+
+
+def _is_as_saved(folder: Path) -> bool:
+    try:
+        return (folder / _SEAL).read_bytes() == _digest(folder)
+    except OSError:
+        return False
 
 
 def _workbook(rows: list[dict[str, Any]]) -> bytes:

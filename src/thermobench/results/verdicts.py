@@ -156,6 +156,9 @@ class Judge:
             if isinstance(each, Notice) and each.code in ("reversed", "broken-couple"):
                 yield "incomplete", [each]  # and it may have been so at every point
                 return
+        left_out = info("left-out-by-operator")
+        if self.value("left-out", element.label) and left_out not in found:
+            yield "incomplete", [left_out]
         valid_at = []
         for each in found:
             if isinstance(each, Notice):

@@ -11,17 +11,21 @@ const SPEEDS = [30, 100, 300, 1000];
 const reach = (object, path) => path.slice(0, -1).reduce((inner, key) => (inner[key] ??= {}), object);
 
 /** The draft outlives a reload. Yesterday's room and inspections must not serve today's sensors. */
-function restored() {
+function restored(jobs) {
   const today = new Date().toLocaleDateString("sv");
   const draft = JSON.parse(localStorage.draft ?? "null") ?? { job: { procedure: "gost-8.461" }, sensors: [] };
-  return draft.day === today ? draft : { ...draft, day: today, name: today, sensors: [], job: { ...draft.job, room: {} } };
+  if (draft.day !== today) Object.assign(draft, { day: today, saved: null, sensors: [], job: { ...draft.job, room: {} } });
+  if (draft.saved) return draft;
+  let name = today;
+  for (let n = 2; jobs.includes(`jobs/${name}/job.toml`); n++) name = `${today}-${n}`;
+  return { ...draft, name, saved: [] };
 }
 
 export async function prepare(page) {
   const setup = await call("GET", "setup");
   if (!setup.ok) return;
   if (!Object.keys(setup.benches).length) return fill(page, panel(null, h("p", { class: "empty" }, say("no-bench"))));
-  const draft = restored();
+  const draft = restored(setup.jobs);
   const { job } = draft;
   const [form, outlook, probed, refusals] = [h("div", { class: "page" }), h("div", { "aria-live": "polite" }), h("div"), h("div")];
   let checking = Promise.resolve();
@@ -162,13 +166,16 @@ export async function prepare(page) {
     );
   }
 
-  /** One at a time, so that the files on disk are those of the latest check. */
+  /** One at a time, so that the files on disk are those of the latest check. A draft replaces only what it has `saved` itself. */
   function check() {
     clearTimeout(timer);
+    localStorage.draft = JSON.stringify(draft);
     return (checking = checking.then(async () => {
-      localStorage.draft = JSON.stringify(draft);
+      const name = draft.name || "-";
       const hasSensors = draft.sensors.some((row) => Object.values(row).some(Boolean));
-      const result = await call("PUT", `jobs/${encodeURIComponent(draft.name || "-")}`, { job: { ...job, language }, sensors: hasSensors ? draft.sensors : [] });
+      const result = await call("PUT", `jobs/${encodeURIComponent(name)}`, { job: { ...job, language }, sensors: hasSensors ? draft.sensors : [], replace: draft.saved.includes(name) });
+      if (result.job && !draft.saved.includes(name)) draft.saved.push(name);
+      localStorage.draft = JSON.stringify(draft);
       forecast(result);
       return result;
     }));
@@ -186,7 +193,7 @@ export async function prepare(page) {
     if (result.status !== "complete") return (form.querySelector("[aria-invalid]") ?? outlook).focus();
     if (!rehearse && !(await confirm(say("confirm-start"), say("start")))) return;
     const reply = await call("POST", "runs", { job: result.job, rehearse, speed: Number(speed.value) });
-    if (reply.ok && !rehearse) localStorage.draft = JSON.stringify({ ...draft, sensors: [] });
+    if (reply.ok && !rehearse) localStorage.draft = JSON.stringify({ ...draft, sensors: [], saved: null });
     if (reply.ok) location.hash = `run/${encodeURIComponent(reply.run)}`;
     else fill(refusals, findings(reply.findings.filter((each) => each.severity === "error")));
   }

@@ -16,14 +16,19 @@ function waitingFor({ prompt, paused, progress }) {
   return some ? say("waits-sensors", { names: progress.waiting_for.slice(0, 6).join(", ") }) : say("waits-window");
 }
 
-function gauges(progress, waiting, elapsed_s) {
+/** While the run waits for a person the reference is not read, but the source still moves. */
+function temperatureNow({ prompt, paused, progress, trace }) {
+  return prompt || paused ? trace.source.at(-1)?.[1] : progress?.temperature_c;
+}
+
+function gauges(progress, temperature_c, waiting, elapsed_s) {
   const gauge = (title, value, note, id) => h("div", { class: "gauge", id }, h("span", {}, title), h("strong", {}, value), h("span", {}, note));
   const isSettling = progress && progress.phase !== "approaching";
   return [
     h(
       "div",
       { class: "gauges" },
-      gauge(say("temperature"), `${figure(progress?.temperature_c, 3)} °C`, progress && say("point-at", { number: progress.point, t: plain(progress.setpoint_c) }), "temperature"),
+      gauge(say("temperature"), `${figure(temperature_c, 3)} °C`, progress && say("point-at", { number: progress.point, t: plain(progress.setpoint_c) }), "temperature"),
       gauge(say("drift"), figure(isSettling ? progress.drift_c : null, 3), progress && say("limit", { limit: figure(progress.limit_c, 3) })),
       gauge(say("left"), progress ? duration(progress.left_s) : "–", say("elapsed", { time: duration(elapsed_s) })),
     ),
@@ -140,7 +145,7 @@ export function watch(page, run, every) {
     title.show({ procedure: now.procedure, started: now.started, state: now.state, paused: now.paused, isSimulated: now.simulated });
     if (isRunning) {
       question.show(now.prompt);
-      dials.show(now.progress, waitingFor(now), now.elapsed_s);
+      dials.show(now.progress, temperatureNow(now), waitingFor(now), now.elapsed_s);
       curves.show(now.trace, now.progress);
       sensors.show(result.sensors.map(({ serial, verdict, points, reasons }) => ({ serial, verdict, codes: reasons.map((each) => each.code), points: points.map(({ budget, ...rest }) => rest) })), now.progress?.sensors ?? {});
       events.show(now.events);
