@@ -13,3 +13,9 @@ def _nothing_outside_the_test(tmp_path, monkeypatch):
 @pytest.fixture
 def night(tmp_path):
     return Case(tmp_path / "night")
+
+
+@pytest.fixture
+def short_endurance(monkeypatch):
+    """Two hours stand for 250. benchmarks/endurance.py runs the whole time."""
+    monkeypatch.setattr("thermobench.inputs.type_test.ENDURANCE_H", 2)

@@ -18,6 +18,7 @@ from typer.testing import CliRunner
 
 import thermobench
 from thermobench.cli import app
+from thermobench.examples import copy_example
 from thermobench.journal import Journal
 from thermobench.runs.conduct import Audience, Rehearsal, start_run
 from thermobench.runs.evaluation import evaluate_readings
@@ -97,6 +98,8 @@ class Case:
         self.folder = folder
         self.runs = 0
         self.example = source = EXAMPLES / example
+        if not source.exists():  # one of those that come with thermobench
+            copy_example(example, source := folder)
         self.job, self.bench = read_toml(source / "job.toml"), read_toml(source / "bench.toml")
         has = {path.name for path in source.iterdir()}
         self.scenario = read_toml(source / "scenario.toml") if "scenario.toml" in has else {}
@@ -208,3 +211,18 @@ def running(*arguments, **options):
             yield child
         finally:
             child.kill()
+
+
+def figures(result, serial):
+    """A sensor's figures from its type tests, by name; with the medium or the percentage too."""
+    return {
+        " ".join(str(each[key]) for key in ("name", "medium", "percent") if each[key]): each
+        for test in sensor(result, serial)["tests"]
+        for each in test["figures"]
+    }
+
+
+def unmet(result, serial):
+    return {
+        k for k, each in figures(result, serial).items() if each["verdict"] not in ("pass", None)
+    }

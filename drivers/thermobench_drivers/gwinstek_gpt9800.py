@@ -25,6 +25,7 @@ class Gpt9800(InsulationTester):
     models = "GW Instek GPT-9803 and GPT-9804"
     evidence = "the manual and real replies for results; public test programs for the settings"
     wire = Wire(terminator="\r\n", pause_s=0.1, chatter="OK")
+    min_volts = 50
 
     def identify(self) -> str:
         reply = self.link.synchronise("*IDN?", r"(GPT-\w+) *,(\w+) *,([^,]+?) *,?")

@@ -43,9 +43,8 @@ class Manual(Source, Readout, RoomLogger, InsulationTester):
         """The question names the sensor."""
 
     def read(self, channel: Channel) -> float:
-        return self.ask(
-            info(f"ask-{channel.quantity}", name=self.name, label=channel.label), "number"
-        )
+        figures = {"name": self.name, "label": channel.label, "current_ma": channel.current_ma}
+        return self.ask(info(f"ask-{channel.quantity}", **figures), "number")
 
     def read_room(self) -> Conditions:
         keys = ("temperature_c", "humidity_percent")

@@ -15,6 +15,7 @@ from thermobench.procedure import (
     error,
     warning,
 )
+from thermobench_procedures.proposals import entry_for
 
 POINTS = 5
 ENCLOSURE_C = (0.0, 30.0)
@@ -56,37 +57,14 @@ def propose(plan: Plan) -> list[PointEntry]:
     """Five even points, each in the first source and with the first reference that can serve."""
     entries = []
     if any(map(is_zone, plan.sensors)):
-        entries.append(_entry(plan, 20, ("enclosure",), needs_resistance=True))
+        entries.append(entry_for(plan, 20, ("enclosure",), needs_resistance=True))
     if singles := [sensor for sensor in plan.sensors if not is_zone(sensor)]:
         (low, high), has_short = span_c(singles[0]), any(map(is_short, singles))
         kinds = ("liquid-bath",) if has_short else ("liquid-bath", "dry-block", "furnace")
         for number in range(POINTS):
             t = round(low + number * (high - low) / (POINTS - 1), 1)
-            entries.append(_entry(plan, t, kinds, needs_resistance=has_short))
+            entries.append(entry_for(plan, t, kinds, needs_resistance=has_short))
     return entries
-
-
-def _entry(plan: Plan, t: float, kinds: tuple[str, ...], *, needs_resistance: bool) -> PointEntry:
-    """Where nothing can serve, it names something, and the check says what is wrong with that."""
-    bench = plan.bench
-    sources = [
-        n for n, s in bench.source.items() if s.kind in kinds and s.range_c[0] <= t <= s.range_c[1]
-    ]
-    junction = plan.job.cold_junction and plan.job.cold_junction.thermometer
-    references = [
-        name
-        for name, entry in sorted(
-            bench.reference.items(), key=lambda item: item[0] != plan.job.reference
-        )
-        if entry.range_c[0] <= t <= entry.range_c[1]
-        and not (needs_resistance and entry.curve.is_thermocouple)
-        and name != junction
-    ]
-    return PointEntry(
-        setpoint_c=t,
-        source=next(iter(sources or bench.source), ""),
-        reference=next(iter(references), ""),
-    )
 
 
 def check(plan: Plan) -> Iterator[Notice]:

@@ -1,6 +1,6 @@
 """A simulated copy of a bench. The core finds it through an entry point."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from thermobench import plugins
@@ -35,6 +35,9 @@ class SimulatedBench:
     def operator(self, *, is_watched: bool) -> SimulatedOperator:
         self.person.is_watched = is_watched
         return self.person
+
+    def recall(self, temperatures: Iterable[tuple[float, float]]) -> None:
+        self.world.recall(temperatures)
 
     def connect(self, name: str, wire: Wire) -> Transport:
         return Cable(self.ports[name])

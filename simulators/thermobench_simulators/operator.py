@@ -1,8 +1,8 @@
 """A simulated operator, who does as asked and reports what is true."""
 
 from thermobench.bench.operator import Question
-from thermobench.inputs.probes import Probe
 from thermobench.metrology.budget import mean
+from thermobench.wording import Notice
 from thermobench_simulators.physics.probe import Drive
 from thermobench_simulators.physics.world import World
 
@@ -15,7 +15,7 @@ class SimulatedOperator:
     def __init__(self, world: World) -> None:
         #: Whether a real person gives the answers, and this one only lends them hands.
         self.is_watched = False
-        self._world = world
+        self._world, self._random = world, world.random("operator")
         self._by_label = {probe.label: probe for probe in world.plan.probes}
 
     def pose(self, question: Question) -> None:
@@ -42,16 +42,16 @@ class SimulatedOperator:
                 first = world.plan.by_serial[figures["serial"]][0]
                 return world.thermometers[first].truth.inspection
             case "ask-insulation" | "ask-insulation-reversed":
-                return world.thermometers[self._by_label[figures["name"]]].truth.insulation_megohm
+                world.under_test = self._by_label[figures["name"]]
+                return world.insulation_megohm()
             case "ask-connect" | "ask-connect-reversed":
                 world.under_test = self._by_label[figures["name"]]
             case "ask-conditioned":
                 return "no"
             case "ask-resistance" | "ask-voltage":
-                return self._mean_reading(self._by_label[figures["label"]])
+                return self._mean_reading(notice)
             case "ask-ratio":
-                ohms = self._mean_reading(self._by_label[figures["label"]])
-                return ohms / world.standard_ohm(figures["name"])
+                return self._mean_reading(notice) / world.standard_ohm(figures["name"])
             case "ask-temperature":
                 return round(world.indicated_c(self._by_label[figures["label"]]), 3)
             case "ask-display":
@@ -62,9 +62,40 @@ class SimulatedOperator:
                 world.put_in(figures["source"], figures["load"], figures["t"])
             case code if code.startswith("ask-room-"):
                 return world.room()[code.removeprefix("ask-room-")]
+            case "ask-conditions":
+                return "SIMULATED"
+            case "ask-withstood":
+                first = world.plan.by_serial[figures["serial"]][0]
+                test = figures["test"]["code"].removeprefix("test-")
+                return "no" if test in world.thermometers[first].truth.fails else "yes"
+            case _:
+                self._handle(notice)
         return 0 if self._question.answer == "number" else "yes"
 
-    def _mean_reading(self, probe: Probe) -> float:
-        drive = Drive(probe.current_ma, cancels_emf=True) if probe.curve.unit == "Ω" else None
+    def _handle(self, notice: Notice) -> None:
+        world, figures = self._world, notice.figures
+        sensors = [s for s in world.plan.sensors if figures.get("label", s.label) == s.label]
+        handlings = [world.thermometers[sensor].handling for sensor in sensors]
+        match notice.code:
+            case "ask-depth":
+                for handling in handlings:
+                    handling.depth_mm = figures["depth_mm"]
+            case "ask-pair":
+                for handling in handlings:
+                    handling.pair = figures["pair"]
+            case "ask-restore":
+                world.move(sensors, out=False)
+            case "ask-take-all-out":
+                world.move(sensors, out=True, into_air=True)
+            case "ask-stand-by" | "ask-stand-by-in-water":
+                world.move(sensors, out=True, into_air=notice.code == "ask-stand-by")
+                world.connect_recorder(sensors[0])
+            case "ask-plunge":
+                world.move(sensors, out=False, after_s=self._random.uniform(4, 7))
+
+    def _mean_reading(self, notice: Notice) -> float:
+        probe = self._by_label[notice.figures["label"]]
+        drive: Drive | None = Drive(notice.figures["current_ma"], cancels_emf=True, is_steady=True)
+        drive = None if notice.code == "ask-voltage" else drive
         count = self._world.plan.job.readings_per_result
         return min(mean([self._world.read(probe, drive) for _ in range(count)]), 9.9e37)

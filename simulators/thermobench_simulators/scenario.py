@@ -19,6 +19,7 @@ from thermobench.inputs.model import (
     validated,
 )
 from thermobench.inputs.plan import Plan
+from thermobench.inputs.type_test import Test
 from thermobench.wording import Notice, refuse_errors
 
 InstrumentFault = Literal[
@@ -34,6 +35,17 @@ class SensorTruth(Model):
     time_constant_s: Positive = 15.0
     self_heating_c_per_mw: Limit = 0.03
     thermal_emf_uv: Number | None = None
+    #: The depth over which the error from heat conducted along its stem falls by a factor of e.
+    stem_mm: Positive = 12.0
+    #: What it gains in 1000 h at the top of its range, and in one cycle over the whole of it.
+    drift_c_per_1000_h: Number = 0.0
+    drift_c_per_cycle: Number = 0.0
+    #: In the middle of its range: coming from the top, less coming from the bottom.
+    hysteresis_c: Number = 0.0
+    #: The rise in temperature that halves its insulation.
+    insulation_halving_c: Positive = 70.0
+    #: The tests on other rigs that it does not withstand.
+    fails: list[Test] = Field(default_factory=list)
     #: By default, what the sensor list says.
     lead_ohm: Limit | None = None
     #: Of a thermocouple: its wires swapped, and what uneven wire adds at 1000 °C.

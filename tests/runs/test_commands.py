@@ -40,7 +40,7 @@ def test_on_a_terminal_progress_is_live(night):
 
 
 @pytest.mark.parametrize("name", sorted({*plugins.installed("procedures"), *examples.names()}))
-def test_every_procedure_has_an_example_that_runs(name, tmp_path):
+def test_every_procedure_has_an_example_that_runs(name, tmp_path, short_endurance):
     assert cli("init", tmp_path / "new", "--example", name).exit_code == 0
     ran = cli("run", tmp_path / "new" / "job.toml", "--simulate", "--json")
     assert ran.exit_code in (0, 1), ran.output

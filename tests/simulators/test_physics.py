@@ -66,6 +66,6 @@ def test_a_careless_readout_sees_self_heating_and_thermal_emf(night):
     pt1000 = world.on_channel("bridge", 15)
     careful = world.read(pt1000, Drive(0.2, cancels_emf=True))
     assert world.read(pt1000, Drive(0.2, cancels_emf=False)) - careful == approx(0.05, abs=0.002)
-    assert world.read(pt1000, Drive(1, cancels_emf=True)) - careful == approx(
+    assert world.read(pt1000, Drive(1, cancels_emf=True, is_steady=True)) - careful == approx(
         0.1 * 1.04 * 3.88, rel=0.02
     )

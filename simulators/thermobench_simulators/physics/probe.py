@@ -14,10 +14,13 @@ from thermobench.inputs.probes import Probe, Sensor
 from thermobench.inputs.readout import VoltageAccuracy
 from thermobench.inputs.source import Source
 from thermobench.metrology.curves import MARGIN_C, Curve
+from thermobench_simulators.physics.handling import IN_AIR, Handling
 from thermobench_simulators.physics.source import AMBIENT_C
+from thermobench_simulators.physics.wear import Wear
 from thermobench_simulators.scenario import SensorTruth
 
 _USUAL_LEADS_OHM = 0.37
+_LONGEST_READING_S = 3.0
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,8 @@ class Drive:
 
     current_ma: float
     cancels_emf: bool
+    #: Whether a person has waited for the reading to come to rest.
+    is_steady: bool = False
 
 
 @lru_cache(maxsize=64)
@@ -77,6 +82,14 @@ class Thermometer:
             return (limit or 0) * random.uniform(-1, 1) * has_errors
 
         self._lead_ohm, self._offset_c = probe.lead_ohm, 0.0
+        full_mm = probe.row.immersion_mm if isinstance(probe, Sensor) else None
+        self.handling = Handling(truth.time_constant_s, truth.stem_mm, full_mm)
+        self.wear: Wear | None = None
+        self._usual_ma = 0.0
+        self._excess_ma2, self._driven_at = 0.0, -math.inf
+        wears = truth.drift_c_per_1000_h or truth.drift_c_per_cycle or truth.hysteresis_c
+        if isinstance(probe, Sensor) and wears:
+            self.wear = Wear(truth, probe.range_c, AMBIENT_C)
         if isinstance(probe, Sensor):
             row = probe.row
             self._lead_ohm += drawn(row.lead_limit_ohm) + (_USUAL_LEADS_OHM if probe.leads else 0)
@@ -98,13 +111,27 @@ class Thermometer:
                 t
             ) + second * source.horizontal_gradient_c.at(t)
         t += self._offset_c + self.truth.inhomogeneity_c * (t - AMBIENT_C) / (1000 - AMBIENT_C)
-        return t + _on_line(self.truth.deviation_c, t)
+        return t + _on_line(self.truth.deviation_c, t) + (self.wear.offset_c(t) if self.wear else 0)
 
-    def ohms(self, t: float, drive: Drive) -> float:
+    def ohms(self, t: float, drive: Drive, now_s: float = 0.0, *, in_air: bool = False) -> float:
         """At the terminals, for an element that would indicate `t` at its rated current."""
-        extra_mw = (drive.current_ma**2 - self.probe.current_ma**2) * self._signal(t) / 1000
-        element_ohm = self._signal(t + self.truth.self_heating_c_per_mw * extra_mw)
+        sluggishness = IN_AIR if in_air else 1
+        felt_ma2 = self._felt_ma2(drive, now_s, sluggishness * self.truth.time_constant_s)
+        extra_mw = (felt_ma2 - self.probe.current_ma**2) * self._signal(t) / 1000
+        element_ohm = self._signal(t + sluggishness * self.truth.self_heating_c_per_mw * extra_mw)
         return element_ohm + self.leads_ohm(t, drive)
+
+    def _felt_ma2(self, drive: Drive, now_s: float, time_constant_s: float) -> float:
+        """Its first current has always been on. Another heats it only while it is being read."""
+        usual_ma = self._usual_ma = self._usual_ma or drive.current_ma
+        away_s, self._driven_at = now_s - self._driven_at, now_s
+        goal_ma2 = drive.current_ma**2 - usual_ma**2
+        if drive.is_steady:
+            return drive.current_ma**2
+        on_s = min(away_s, _LONGEST_READING_S)
+        self._excess_ma2 *= math.exp((on_s - away_s) / time_constant_s)
+        self._excess_ma2 += (self._excess_ma2 - goal_ma2) * math.expm1(-on_s / time_constant_s)
+        return usual_ma**2 + self._excess_ma2
 
     def leads_ohm(self, t: float, drive: Drive) -> float:
         return self._lead_ohm + (
@@ -114,7 +141,7 @@ class Thermometer:
     def millivolts(self, t: float, junction_c: float) -> float:
         """A resistance thermometer has only its thermal EMF, which grows away from the room."""
         if not self.probe.curve.is_thermocouple:
-            return self._emf_uv / 1000 * (1 + abs(t - AMBIENT_C) / 200)
+            return self._emf_uv / 1000 * (1 + abs(t - AMBIENT_C) / 200) * self.handling.emf_share
         emf_mv = self._signal(t) - _fast(self.probe.curve.nominal)(junction_c)
         return (-emf_mv if self.truth.reversed else emf_mv) + self._emf_uv / 1000
 

@@ -1,7 +1,9 @@
 """The whole bench, moved on in steps of one second to whatever time the clock has reached."""
 
 import math
+from collections.abc import Iterable
 from functools import partial
+from itertools import pairwise
 from random import Random
 
 from thermobench.inputs.plan import Plan
@@ -13,16 +15,18 @@ from thermobench_simulators.physics.probe import Converter, Drive, Thermometer
 from thermobench_simulators.physics.source import AMBIENT_C, HeatSource
 from thermobench_simulators.scenario import Scenario, SensorTruth, SourceTruth
 
-_STEP_S = 1.0
+_STEP_S, _WEAR_STEP_S = 1.0, 10.0
 _REFERENCE = SensorTruth(time_constant_s=8, self_heating_c_per_mw=0.01)
 _NOISY_C, _SPIKE_C = 1.0, 3.0
 _FLOATING_S = 600.0
+#: Above this, insulation falls with temperature.
+_DRY_UP_TO_C = 35.0
 
 
 class World:
     def __init__(self, plan: Plan, scenario: Scenario, clock: Clock) -> None:
         self.plan, self.scenario, self.clock = plan, scenario, clock
-        self._time_s = clock.now()
+        self._time_s = self._worn_until_s = clock.now()
         self.faults = Faults(scenario.fault, self._time_s)
         has_errors = scenario.equipment_errors == "drawn"
         self.sources = {
@@ -43,11 +47,11 @@ class World:
             if not isinstance(probe, Leads)
         }
         self._converters = {
-            (probe.readout, probe.curve.unit): Converter(
-                has_errors, self.random(f"{probe.readout} {probe.curve.unit}")
-            )
-            for probe in plan.probes
+            (readout, unit): Converter(has_errors, self.random(f"{readout} {unit}"))
+            for readout in plan.bench.readout
+            for unit in ("Ω", "mV")
         }
+        self._wearing = [each for each in self.thermometers.values() if each.wear]
         self._owners: dict[Probe, Probe] = {s.leads: s for s in plan.sensors if s.leads}
         self._wiring: dict[tuple[str, int | None], Probe] = {}
         self._floating_mv: dict[Probe, tuple[float, float]] = {}
@@ -78,8 +82,33 @@ class World:
                 dict.fromkeys(self._lagging.keys() - {_REFERENCE.time_constant_s}, AMBIENT_C)
             )
         self.loaded_in, self._load = source, load
+        self.move(self.plan.sensors, out=False)
         point = next(p for p in self.plan.points if (p.source_name, p.setpoint_c) == (source, t))
         self._connect(point.reference_probe)
+
+    def element_c(self, thermometer: Thermometer) -> float:
+        in_source_c = self._lagging[thermometer.truth.time_constant_s]
+        return thermometer.handling.element_c(in_source_c, self.clock.now())
+
+    def move(
+        self, sensors: Iterable[Sensor], *, out: bool, into_air: bool = False, after_s: float = 0.0
+    ) -> None:
+        """Out of the source, or back to their full depth and their own leads."""
+        for thermometer in (self.thermometers[sensor] for sensor in sensors):
+            in_source_c = self._lagging[thermometer.truth.time_constant_s]
+            thermometer.handling.move(
+                in_source_c, self.clock.now() + after_s, out=out, into_air=into_air
+            )
+
+    def connect_recorder(self, sensor: Sensor) -> None:
+        probe = self.plan.as_recorded(sensor)
+        self._owners[probe], self._wiring[probe.readout, probe.channel] = sensor, probe
+
+    def recall(self, temperatures: Iterable[tuple[float, float]]) -> None:
+        """Give the sensors the wear of a run's earlier part."""
+        for (then_s, t), (next_s, _) in pairwise(temperatures) if self._wearing else ():
+            for wear in filter(None, (each.wear for each in self._wearing)):
+                wear.live(t, next_s - then_s)
 
     def _true_junction_c(self, has_errors: bool) -> float:
         junction = self.plan.job.cold_junction
@@ -118,16 +147,21 @@ class World:
             t = self.sources[self.loaded_in].temperature_c
             for tau, share in self._shares:
                 lagging[tau] += (t - lagging[tau]) * share
+            if self._wearing and time_s >= self._worn_until_s:
+                self._worn_until_s = time_s + _WEAR_STEP_S
+                for thermometer in self._wearing:
+                    assert thermometer.wear
+                    thermometer.wear.live(self.element_c(thermometer), _WEAR_STEP_S)
 
     def room(self) -> dict[str, float]:
         return {key: course.at(self.clock.now()) for key, course in self.scenario.room}
 
     def insulation_megohm(self) -> float:
-        return (
-            self.thermometers[self.under_test].truth.insulation_megohm
-            if self.under_test
-            else math.inf
-        )
+        if self.under_test is None:
+            return math.inf
+        thermometer = self.thermometers[self.under_test]
+        truth, warm_c = thermometer.truth, max(self.element_c(thermometer) - _DRY_UP_TO_C, 0)
+        return float(f"{truth.insulation_megohm / 2 ** (warm_c / truth.insulation_halving_c):.4g}")
 
     def standard_ohm(self, readout: str) -> float:
         """Its error is in the converter's."""
@@ -156,7 +190,7 @@ class World:
     def _fresh(self, probe: Probe, drive: Drive | None) -> float:
         convert = partial(self._converters[probe.readout, probe.curve.unit].convert, probe)
         thermometer = self.thermometers[self._owners.get(probe, probe)]
-        t = self._lagging[thermometer.truth.time_constant_s]
+        t = self.element_c(thermometer)
         if probe is self.plan.junction:
             t = self._junction_c
         t = thermometer.indicates_c(t, self.plan.bench.source[self.loaded_in])
@@ -174,10 +208,19 @@ class World:
             t += _SPIKE_C
         if drive is None:
             emf_mv = thermometer.millivolts(t, self._junction_c)
+            if (
+                isinstance(probe, Sensor)
+                and not is_couple
+                and self.plan.bench.readout[probe.readout].voltage
+            ):
+                return self._converters[probe.readout, "mV"].convert(
+                    self.plan.emf_of(probe), emf_mv, t
+                )
             return convert(emf_mv, t) if is_couple else emf_mv
-        return convert(
-            (thermometer.leads_ohm if isinstance(probe, Leads) else thermometer.ohms)(t, drive), t
-        )
+        if isinstance(probe, Leads):
+            return convert(thermometer.leads_ohm(t, drive), t)
+        in_air = self.plan.bench.source[self.loaded_in].kind == "enclosure"
+        return convert(thermometer.ohms(t, drive, self.clock.now(), in_air=in_air), t)
 
     def _suffers(self, probe: Probe, kind: str) -> bool:
         names = (

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from statistics import median
 
 from thermobench.bench.parking import Heater
 from thermobench.bench.vigil import Stopped, Vigil
@@ -130,6 +131,10 @@ class Watch:
             self._vigil.journal.note(info("source-frozen", name=self.heater.name))
 
 
+def _middle_of_three(driver: Source) -> float:
+    return median(driver.read_temperature() for _ in range(3))
+
+
 class Heat:
     """The job's sources. One is in use at a time; the rest are parked or untouched."""
 
@@ -151,14 +156,17 @@ class Heat:
         heater = self.heaters[name]
         if heater.instrument.driver.by_hand:
             return heater.entry.range_c[1]
-        return float(
-            self._vigil.persist(heater.instrument, lambda driver: driver.read_temperature())
-        )
+        return self._vigil.persist(heater.instrument, _middle_of_three)
+
+    def park(self, name: str) -> None:
+        heater = self.heaters[name]
+        self._vigil.persist(heater.instrument, heater.park)
+        if self.watch and self.watch.heater is heater:
+            self.watch = None
 
     def go_to(self, name: str, target_c: float) -> Watch:
-        if self.watch and (previous := self.watch.heater).name != name:
-            self._vigil.persist(previous.instrument, previous.park)
-            self.watch = None
+        if self.watch and self.watch.heater.name != name:
+            self.park(self.watch.heater.name)
         if self.watch and self.watch.target_c == target_c:
             return self.watch
         watch = Watch(self.heaters[name], target_c, self._vigil)

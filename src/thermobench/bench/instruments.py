@@ -9,7 +9,7 @@ from typing import Generic, TypeAlias, TypeVar
 from thermobench import plugins
 from thermobench.inputs.bench import BenchFile
 from thermobench.inputs.model import validated
-from thermobench.inputs.probes import Probe
+from thermobench.inputs.probes import Emf, Probe
 from thermobench.metrology.curves import rough_signal
 from thermobench.wire import roles
 from thermobench.wire.clock import Clock
@@ -67,6 +67,8 @@ def channel_of(probe: Probe, hottest_c: float) -> roles.Channel:
     if probe.curve.is_thermocouple:
         quantity = "temperature" if probe.is_compensated else "voltage"
         highest = max(highest, 10)  # as much as any couple gives below 0 °C
+    elif isinstance(probe, Emf):
+        quantity, highest = "voltage", 10
     wiring = probe.current_ma, probe.label, standard.channel if standard else None
     return roles.Channel(probe.channel or 0, quantity, highest, *wiring)
 

@@ -1,7 +1,7 @@
 """Takes one result from one channel, and doubts it before anyone relies on it."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -104,6 +104,21 @@ class Meter:
                 return Result(self._vigil.clock.now(), _signal(probe, mean(values)), list(taken))
             journal.note(doubt, readings=list(taken))
         raise BadSignal(probe, doubt)
+
+    def trace(self, probe: Probe, occasion: Occasion) -> Iterator[Result]:
+        """Single readings of a signal on the move, with no second try: it would come too late."""
+        instrument, channel = (
+            self._instruments[probe.readout],
+            channel_of(probe, occasion.hottest_c),
+        )
+        instrument.attempt(lambda driver: driver.select(channel))
+        while True:
+            value = instrument.attempt(lambda driver: _read(driver, channel))
+            number = self._record(instrument.driver, probe, occasion, value)
+            if fault := probe.wiring_fault(signal := _signal(probe, value)):
+                raise BadSignal(probe, info(fault, name=probe.label, channel=probe.channel))
+            yield Result(self._vigil.clock.now(), signal, [number])
+            self._vigil.beat()
 
     def _record(
         self, driver: Readout | Source, probe: Probe, occasion: Occasion, value: float

@@ -46,6 +46,8 @@ def _understood(text: str, kind: Answer) -> float | None:
             return number(word.lstrip(">"))
         except ValueError:
             return None
+    if kind == "text":
+        return 1.0 if word and word.isprintable() else None
     if kind == "done":
         return 1.0 if word in ("", "ok", "done", *_YES) else None
     return 1.0 if word in _YES else 0.0 if word in _NO else None

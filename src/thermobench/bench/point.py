@@ -6,7 +6,6 @@ from typing import Any, TypeAlias
 
 from thermobench.bench.doubts import Result, channels_alike
 from thermobench.bench.meter import BadSignal
-from thermobench.bench.rig import Rig
 from thermobench.bench.scan import Scan
 from thermobench.bench.schedule import CELL_CYCLE_S
 from thermobench.bench.settling import Settling, TimedOut
@@ -22,10 +21,10 @@ Results: TypeAlias = dict[Probe, list[Result]]
 
 
 class PointRun:
-    def __init__(self, rig: Rig, scan: Scan) -> None:
-        self._rig, self._scan, self._point = rig, scan, scan.point
+    def __init__(self, scan: Scan) -> None:
+        self._rig, self._scan, self._point = scan.rig, scan, scan.point
         self._reference = scan.point.reference_probe
-        self._settling = Settling(rig, scan)
+        self._settling = Settling(scan)
         self._strikes: Counter[Probe] = Counter()
 
     def run(self) -> dict[str, Any]:
@@ -41,7 +40,6 @@ class PointRun:
             self._rig.journal.note(problem := timeout.cause)
         return {
             "results": {p.key: [each.readings for each in taken] for p, taken in results.items()},
-            "set_aside": {key: reason.stored() for key, reason in self._scan.set_aside.items()},
             "problem": problem and problem.stored(),
         }
 
@@ -108,7 +106,9 @@ class PointRun:
     def _moved(self, probe: Probe, results: Results) -> Notice | None:
         """Too far during the cycles, or since it was found stable."""
         values = [self._scan.celsius(probe, result) for result in results[probe]]
-        moved_c = spread([self._settling.windows[probe].values_c[-1], *values])
+        if probe is self._reference or not self._scan.heating_ma:
+            values.append(self._settling.windows[probe].values_c[-1])
+        moved_c = spread(values)
         limit_c = self._settling.limit_c(probe, CYCLE_SHARE)
         return (
             info("moved", name=probe.label, moved_c=moved_c, limit_c=limit_c)

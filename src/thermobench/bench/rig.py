@@ -2,7 +2,7 @@
 
 import re
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -11,6 +11,7 @@ from typing import Any
 from thermobench.bench.desk import Desk
 from thermobench.bench.heat import POLL_S, Heat
 from thermobench.bench.instruments import Instrument
+from thermobench.bench.itinerary import Visit
 from thermobench.bench.meter import Meter
 from thermobench.bench.operator import Operator, Question, consult
 from thermobench.bench.parking import Hazard, Heater, hazard, park_all
@@ -54,6 +55,7 @@ class Rig:
         clock: Clock,
         operator: Operator,
         stop: StopRequest,
+        visits: Sequence[Visit],
     ) -> None:
         self.plan, self.instruments, self.journal, self.clock = plan, instruments, journal, clock
         self.vigil = Vigil(clock, journal, stop, 60 * plan.bench.reconnect_min)
@@ -63,7 +65,10 @@ class Rig:
         self.heat = Heat({h.name: h for h in self._hazards if isinstance(h, Heater)}, self.vigil)
         self.meter = Meter(instruments, self.vigil, plan.job.readings_per_result)
         self.room = RoomLog(instruments.get(plan.room_logger), plan.rules, self.vigil)
-        self.schedule = Schedule(plan, {name: each.driver for name, each in instruments.items()})
+        drivers = {name: each.driver for name, each in instruments.items()}
+        self.schedule = Schedule(plan, drivers, visits)
+        #: Names the step that is being taken, and is the same when a resumed run takes it again.
+        self.step_in_hand = ""
         self._operator = operator
         self._is_ending = False
         self._glance_at_reference: Callable[[], None] = lambda: None
@@ -151,6 +156,12 @@ class Rig:
 
         question = Question(notice, answer, suspect)
         return consult(self._operator, question, self.clock.tick_s, meanwhile, self._record)
+
+    def ask_text(self, notice: Notice) -> str:
+        self.ask(notice, "text")
+        answer = self.journal.last("answer")
+        assert answer
+        return str(answer.data["text"]).strip()
 
     def run(self, script: Callable[[], None]) -> Ending:
         ending = Ending()

@@ -1,6 +1,7 @@
 """Reads the probes at one point, in °C, and gives up on those that stay bad."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -8,6 +9,7 @@ from thermobench.bench.doubts import Result
 from thermobench.bench.heat import Watch
 from thermobench.bench.meter import BadSignal, Occasion
 from thermobench.bench.rig import Rig
+from thermobench.bench.schedule import warm_up_s
 from thermobench.bench.vigil import Stopped
 from thermobench.inputs.plan import Point
 from thermobench.inputs.probes import Probe, Sensor
@@ -31,7 +33,10 @@ class Scan:
         self.set_aside: dict[str, Notice] = {}
         #: The reference's latest result, if it gave one. A cell's temperature is known.
         self.reference_c = point.source.habits.fixed_c
-        self._rig = rig
+        self.rig = rig
+        #: The current at which the cycles are to show the sensors' own heating.
+        self.heating_ma: float | None = None
+        self._driven: dict[Sensor, Sensor] = {}
         self._junction_c = expected_junction_c(rig.plan)
         self._bad_since: dict[Probe, float] = {}
         #: How far each thermocouple was from the reference when it began to look miswired.
@@ -53,58 +58,89 @@ class Scan:
         return self.point.setpoint_c + (signal - nominal) / slope
 
     def read(self, probe: Probe, cycle: int | None = None) -> Result:
-        self._rig.attend()
+        self.rig.attend()
         try:
-            result = self._rig.meter.result(probe, self._occasion(cycle))
+            measured = probe
+            if cycle and self.heating_ma and isinstance(probe, Sensor):
+                measured = self._warmed_up(probe, self.heating_ma)
+            result = self.rig.meter.result(measured, self.occasion(cycle))
             self._interpret(probe, result)
         except BadSignal as bad:
-            if probe in (self.point.reference_probe, self._rig.plan.junction):
+            if probe in (self.point.reference_probe, self.rig.plan.junction):
                 self.reference_c = self.point.source.habits.fixed_c
-            now_s = self._rig.vigil.watched_s()
+            now_s = self.rig.vigil.watched_s()
             if now_s - self._bad_since.setdefault(probe, now_s) >= BAD_SIGNAL_S:
                 self.give_up(probe, bad.cause)
+            bad.probe = probe
             raise
         self._bad_since.pop(probe, None)
         self._astray_c.pop(probe, None)
         return result
 
+    def read_apart(self, probe: Probe) -> Result:
+        """Of a sensor that is not in the source, and so says nothing of the point."""
+        self.rig.attend()
+        return self.rig.meter.result(probe, self.occasion(None))
+
+    def _warmed_up(self, sensor: Sensor, current_ma: float) -> Sensor:
+        """A scanner takes the current off between results, so it is kept on until it has acted."""
+        driven, t = (
+            self._driven.setdefault(sensor, sensor.driven(current_ma)),
+            self.point.setpoint_c,
+        )
+        noise_c = 3 * sensor.repeatability.at(t) / sensor.curve.slope(t)
+        floor_c = noise_c + 2 * self.point.source.instability_c.at(t)
+        least_s = warm_up_s(self.point)
+        times, values = list[float](), list[float]()
+        while not self.rig.meter.is_by_hand(sensor):
+            result = self.read_apart(driven)
+            times.append(result.time_s)
+            values.append(self.celsius(sensor, result))
+            lately_c = abs(values[-1] - values[bisect_left(times, (times[0] + times[-1]) / 2) - 1])
+            is_steady = lately_c <= max(floor_c, abs(values[-1] - values[0]) / 20)
+            if is_steady and times[-1] - times[0] >= least_s:
+                break
+            if times[-1] - times[0] > 10 * least_s:
+                raise BadSignal(sensor, info("heating-unsteady", name=sensor.label))
+        return driven
+
     def glance(self) -> None:
         """Read the reference while the source cannot be reached."""
-        reference, meter = self.point.reference_probe, self._rig.meter
+        reference, meter = self.point.reference_probe, self.rig.meter
         if reference and not meter.is_by_hand(reference):
             with suppress(InstrumentError, BadSignal):
-                result = meter.result(reference, self._occasion(None), patient=False)
+                result = meter.result(reference, self.occasion(None), patient=False)
                 self.watch.see_reference(self.celsius(reference, result), source_is_away=True)
 
     def obey_operator(self) -> None:
-        for sensor in [each for each in self.sensors if each.label in self._rig.desk.set_aside]:
+        for sensor in [each for each in self.sensors if each.label in self.rig.desk.set_aside]:
             self.give_up(sensor, info("left-out-by-operator"))
 
     def give_up(self, probe: Probe, cause: Notice) -> None:
         """One bad sensor is set aside. Anything that all the sensors depend on stops the run."""
-        if probe in (self.point.reference_probe, self._rig.plan.junction):
+        if probe in (self.point.reference_probe, self.rig.plan.junction):
             raise Stopped(error("bad-reference", name=probe.label, cause=cause.stored()))
         for sensor in [each for each in self.sensors if probe in (each, each.leads)]:
             self.sensors.remove(sensor)
             self.set_aside[sensor.key] = cause
-            self._rig.journal.note(warning("set-aside", name=sensor.label, cause=cause.stored()))
+            self.rig.journal.note(warning("set-aside", name=sensor.label, cause=cause.stored()))
 
-    def _occasion(self, cycle: int | None) -> Occasion:
+    def occasion(self, cycle: int | None) -> Occasion:
         hottest_c = self.point.setpoint_c + self.point.band_c
         if not self.is_in_band():
-            hottest_c = max(self._rig.schedule.hottest_c, math.ceil(self.watch.own.latest_c or 0))
+            hottest_c = max(self.rig.schedule.hottest_c, math.ceil(self.watch.own.latest_c or 0))
         return Occasion(self.point.number, "measuring" if cycle else "settling", hottest_c, cycle)
 
     def _interpret(self, probe: Probe, result: Result) -> None:
         flaw = None
-        if probe is self._rig.plan.junction:
+        if probe is self.rig.plan.junction:
             t = self.celsius(probe, result)
-            if not (flaw := junction_flaw(self._rig.plan.job.cold_junction, t)):
+            if not (flaw := junction_flaw(self.rig.plan.job.cold_junction, t)):
                 self._junction_c = t
         elif probe is self.point.reference_probe:
             flaw = self._take_reference(probe, result)
         elif isinstance(probe, Sensor):
-            tolerance_c = self._rig.plan.yardstick_c(probe, self.point.setpoint_c)
+            tolerance_c = self.rig.plan.yardstick_c(probe, self.point.setpoint_c)
             if flaw := self._miswired(probe, result, self.reference_c, tolerance_c):
                 self._allow_for_lag(probe, abs(self.celsius(probe, result) - self.point.setpoint_c))
         if flaw:
@@ -114,10 +150,10 @@ class Scan:
         if flaw := self._miswired(probe, result, self.watch.own_c, _REFERENCE_WITHIN_C):
             return flaw
         t = self.celsius(probe, result)
-        is_too_high = t > self.watch.reference.ceiling_c() and self._rig.meter.is_by_hand(probe)
+        is_too_high = t > self.watch.reference.ceiling_c() and self.rig.meter.is_by_hand(probe)
         is_first, self._was_typed_too_high = not self._was_typed_too_high, is_too_high
         if is_too_high and is_first:  # a slip of the finger is likelier than a runaway
-            self._rig.journal.note(
+            self.rig.journal.note(
                 doubt := info("wild-reading", name=probe.label, value=result.signal),
                 readings=result.readings,
             )

@@ -1,9 +1,10 @@
 """How long a job will take, before it starts and as it goes."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from thermobench.bench.instruments import channel_of
+from thermobench.bench.itinerary import Visit
 from thermobench.bench.meter import DISPLAY_S
 from thermobench.bench.stability import MIN_RESULTS
 from thermobench.inputs.plan import Plan, Point
@@ -17,6 +18,11 @@ TAIL_S = 420.0
 CELL_CYCLE_S = 61.0
 
 
+def warm_up_s(point: Point) -> float:
+    """The least time for which a sensor carries a test current before a result: in air, or not."""
+    return 600.0 if point.source.kind == "enclosure" else 180.0
+
+
 @dataclass(frozen=True)
 class _Times:
     """At one point, for all its loads together."""
@@ -27,9 +33,13 @@ class _Times:
 
 
 class Schedule:
-    def __init__(self, plan: Plan, drivers: Mapping[str, Driver]) -> None:
+    def __init__(self, plan: Plan, drivers: Mapping[str, Driver], visits: Sequence[Visit]) -> None:
         self._plan = plan
         self._drivers = drivers
+        self._visits, self._passed, self._later_s = list(visits), 0, 0.0
+        self._visit: Visit | None = None
+        #: The type test that is under way.
+        self.test = ""
         self.hottest_c = max(HARMLESS_C[1], *(point.setpoint_c for point in plan.points))
         self._times = {point: self._times_at(point) for point in plan.points}
 
@@ -65,28 +75,50 @@ class Schedule:
             rise_c / habits.heating_c_per_min, -rise_c / habits.cooling_c_per_min
         )
 
-    def _points_s(self, previous: Point | None, points: list[Point]) -> float:
+    def _at_point_s(self, visit: Visit) -> float:
+        times = self._times[visit.point]
+        results = self._plan.cycles_at(visit.point) * len(self._plan.sensors)
+        warming_s = warm_up_s(visit.point) * results if visit.heating_ma else 0
+        cycles_s = times.cycles_s if visit.kind == "point" else 0
+        return times.window_s + warming_s + cycles_s + 60 * visit.minutes
+
+    def _visits_s(self, previous: Point | None, visits: Sequence[Visit]) -> float:
         total_s = 0.0
-        for point in points:
-            stays = previous and previous.source_name == point.source_name
-            total_s += self._approach_s(
-                point, previous.setpoint_c if previous and stays else ROOM_C
-            )
-            total_s += self._times[point].window_s + self._times[point].cycles_s
+        for visit in visits:
+            point = visit.point
+            if visit.via:
+                total_s += self._visits_s(previous, [Visit("hold", visit.via)])
+                previous = visit.via
+            if previous is None or previous.source_name != point.source_name:
+                total_s += self._approach_s(point, ROOM_C)
+                if previous and self._plan.rules.is_gentle:
+                    total_s += self._approach_s(
+                        replace(previous, setpoint_c=ROOM_C), previous.setpoint_c
+                    )
+            elif previous.setpoint_c != point.setpoint_c:
+                total_s += self._approach_s(point, previous.setpoint_c)
+            total_s += self._at_point_s(visit)
             previous = point
         return total_s
 
     def total_s(self) -> float:
-        return self._points_s(None, self._plan.points)
+        return self._visits_s(None, self._visits)
+
+    def arrive(self, visit: Visit) -> None:
+        """A script may leave out visits that were foreseen, and make others that were not."""
+        later = self._visits[self._passed :]
+        self._passed += later.index(visit) + 1 if visit in later else 0
+        self._later_s = self._visits_s(visit.point, self._visits[self._passed :])
+        self._visit, self.test = visit, visit.test
 
     def left_s(
         self, point: Point, t: float | None, is_in_band: bool, quiet_s: float | None, cycle: int
     ) -> float:
         """`quiet_s` is for how long the reference has been within its limit, if it is."""
-        times, left_s = self._times[point], self._points_s(point, self._plan.points[point.number :])
-        left_s += times.cycles_s * (1 - max(cycle - 1, 0) / self._plan.cycles_at(point))
+        times = self._times[point]
         if cycle:
-            return left_s
+            return self._later_s + times.cycles_s * (1 - (cycle - 1) / self._plan.cycles_at(point))
+        left_s = self._later_s + self._at_point_s(self._visit or Visit("point", point))
         if not is_in_band:
-            return left_s + self._approach_s(point, ROOM_C if t is None else t) + times.window_s
-        return left_s + max(times.window_s - (quiet_s or 0), times.sweep_s)
+            return left_s + self._approach_s(point, ROOM_C if t is None else t)
+        return left_s - min(quiet_s or 0, times.window_s - times.sweep_s)

@@ -5,7 +5,6 @@ from contextlib import suppress
 
 from thermobench.bench.limits import Limits
 from thermobench.bench.meter import BadSignal
-from thermobench.bench.rig import Rig
 from thermobench.bench.scan import Scan
 from thermobench.bench.stability import Window
 from thermobench.inputs.probes import Probe, Sensor
@@ -20,7 +19,11 @@ class TimedOut(Exception):
 
 
 class Settling:
-    def __init__(self, rig: Rig, scan: Scan) -> None:
+    def __init__(self, scan: Scan, *, is_for_results: bool = True) -> None:
+        """Where no result is to follow, a sensor that is quiet need not have stopped creeping."""
+        rig = scan.rig
+        # In a cell, the no-trend rule sees to that.
+        self._minds_creep = is_for_results and scan.point.reference_probe is not None
         self._rig, self._scan, self._point = rig, scan, scan.point
         self._reference = scan.point.reference_probe
         self.limits = Limits(rig.plan, scan.point, scan.sensors)
@@ -93,7 +96,7 @@ class Settling:
         window = self.windows[probe]
         if not window.is_quiet(self.limit_c(probe)):
             return False
-        if isinstance(probe, Sensor) and self._reference:  # in a cell, the no-trend rule does this
+        if isinstance(probe, Sensor) and self._minds_creep:
             return window.has_caught_up(self.limits.expected_u_c[probe])
         return True
 
@@ -130,12 +133,15 @@ class Settling:
             raise TimedOut(warning("point-off-target", **figures, **astray))
         raise TimedOut(warning("point-unsettled", **figures))
 
-    def report(self, phase: str, waiting: list[Sensor], cycle: int = 0) -> None:
+    def report(self, phase: str, waiting: list[Sensor], cycle: int = 0, done_s: float = 0) -> None:
         scan, point, window = self._scan, self._point, self.windows[self._reference]
         limit_c = self.limit_c(self._reference)
         t = scan.watch.own.latest_c if scan.reference_c is None else scan.reference_c
         now_s = self._rig.clock.now()
         quiet_s = window.span_s if window.drift_c <= limit_c else None
+        left_s = self._rig.schedule.left_s(point, t, scan.is_in_band(), quiet_s, cycle)
+        if phase == "holding":  # when the windows are as the wait left them, and long out of date
+            window = Window(0)
         self._rig.journal.append(
             "progress",
             point=point.number,
@@ -149,8 +155,9 @@ class Settling:
             sensors={
                 s.label: {"deviation_c": self.windows[s].deviation_c, "settled": s not in waiting}
                 for s in scan.sensors
-                if self.windows[s].values_c
+                if self.windows[s].values_c and window.values_c
             },
             waiting_for=[sensor.label for sensor in waiting],
-            left_s=round(self._rig.schedule.left_s(point, t, scan.is_in_band(), quiet_s, cycle)),
+            left_s=round(max(left_s - done_s, 0)),
+            **({"test": test} if (test := self._rig.schedule.test) else {}),
         )

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 
 from thermobench.bench.heat import Watch
+from thermobench.bench.ramps import come_to_room, ramp
 from thermobench.bench.rig import Rig
-from thermobench.bench.wiring import check_wiring
+from thermobench.bench.wiring import check_cutouts, check_wiring
 from thermobench.inputs.plan import Point
 from thermobench.inputs.probes import Sensor
-from thermobench.wording import info
+from thermobench.wording import Notice, info
 
 _LOOK_S = 20.0
 _NAMED_AT_MOST = 40
@@ -19,44 +20,109 @@ class Staging:
         #: What is in place. After a restart, that has to be asked again.
         self._point: Point | None = None
         self.load: int | None = None
+        #: Whether the sensors have been taken out into the room.
+        self.is_out = False
+        #: Whether they may be off their channels, or not at their full depth.
+        self._is_disturbed = bool(rig.plan.rules.tests and rig.journal.last("prompt"))
 
-    def prepare(self, point: Point, sensors: Sequence[Sensor]) -> Watch:
-        rig, previous, load = self._rig, self._point, sensors[0].row.load
+    def prepare(self, point: Point, sensors: Sequence[Sensor], depth_mm: float | None) -> Watch:
+        rig, previous = self._rig, self._point
         if previous is None:
-            if rig.plan.needs_handling:
-                self._ask_to_put_in(point, sensors)
-            check_wiring(rig, point, sensors)
-            watch = rig.heat.go_to(point.source_name, point.setpoint_c)
+            check_cutouts(rig)
+        elif previous.source_name == point.source_name and previous.reference:
+            reference = previous.reference_probe
+            if reference and reference is not point.reference_probe:
+                # First, or the next point might overheat it.
+                rig.ask(
+                    info("ask-take-out", name=reference.label, source=point.source_name), "done"
+                )
+        moves = self._must_move(point, sensors)
+        named = rig.plan.sensors if rig.plan.rules.tests else sensors
+        is_gentle, is_sudden = (
+            rig.plan.rules.is_gentle,
+            self.is_out and not rig.plan.rules.is_gentle,
+        )
+        changes_source = is_gentle and (self.is_out or self._last_source() != point.source_name)
+        if moves and changes_source:
+            come_to_room(rig)
+        if goes_in_cold := (changes_source or (previous is None and not is_sudden)):
+            self._put_in(point, named, "ask-put-in" if moves else "")
+        if moves and changes_source:
+            rig.idle(60)  # the move itself may have used up this minute's 50 °C
+        go_to = (lambda name, t: ramp(rig, name, t)) if is_gentle else rig.heat.go_to
+        watch = go_to(point.source_name, point.setpoint_c)
+        if moves and not goes_in_cold:
+            self._wait_until_ready(watch, _bearable_c(point, named), must_arrive=is_sudden)
+            self._put_in(point, named, "ask-put-in-slowly" if is_sudden else "ask-put-in")
+            watch.start_afresh()
+        self._point, self.load, self.is_out = point, sensors[0].row.load, False
+        if depth_mm is None:
+            self.restore()
         else:
-            stays = previous.source_name == point.source_name
-            keeps_reference = previous.reference_probe is point.reference_probe
-            if stays and not keeps_reference and previous.reference and previous.reference_probe:
-                name = previous.reference_probe.label  # first, or the next point might overheat it
-                rig.ask(info("ask-take-out", name=name, source=point.source_name), "done")
-            watch = rig.heat.go_to(point.source_name, point.setpoint_c)
-            if not (stays and keeps_reference and load == self.load):
-                rig.heat.attend(now=True)
-                while (watch.own.latest_c or 0) > _bearable_c(point, sensors):
-                    rig.idle(_LOOK_S)
-                self._ask_to_put_in(point, sensors)
-                watch.start_afresh()
-        self._point, self.load = point, load
+            self.disturb(info("ask-depth", depth_mm=depth_mm))
         return watch
 
-    def _ask_to_put_in(self, point: Point, sensors: Sequence[Sensor]) -> None:
-        source, reference = point.source, point.reference_probe
-        names = [f"{s.label} ({s.channel})" if s.channel else s.label for s in sensors]
-        if len(names) > _NAMED_AT_MOST:
-            names[_NAMED_AT_MOST - 1 : -1] = ["…"]
-        question = info(
-            f"ask-put-in-{source.kind}" if source.is_passive else "ask-put-in",
-            source=point.source_name,
-            names=", ".join([reference.label, *names] if reference and point.reference else names),
-            load=sensors[0].row.load,
-            t=point.setpoint_c,
-            limit_c=_bearable_c(point, sensors),
-        )
-        self._rig.ask(question, "done")
+    def disturb(self, request: Notice | None = None) -> None:
+        """Have them moved or connected otherwise. The next step has that undone."""
+        self._is_disturbed = True
+        if request:
+            self._rig.ask(request, "done")
+
+    def restore(self) -> None:
+        if self._is_disturbed:
+            self._rig.ask(info("ask-restore"), "done")
+            self._is_disturbed = False
+
+    def take_out(self, minutes: float) -> None:
+        rig = self._rig
+        if self.is_out or not rig.journal.last("reading"):  # or they were never in
+            return
+        if rig.plan.rules.is_gentle:
+            come_to_room(rig)
+        rig.ask(info("ask-take-all-out"), "done")
+        rig.idle(60 * minutes)
+
+    def _last_source(self) -> str:
+        if self._point:
+            return self._point.source_name
+        reading = self._rig.journal.last("reading")
+        return self._rig.plan.points[reading.data["point"] - 1].source_name if reading else ""
+
+    def _must_move(self, point: Point, sensors: Sequence[Sensor]) -> bool:
+        if (previous := self._point) is None:
+            return self.is_out or self._rig.plan.needs_handling
+        now = point.source_name, point.reference_probe, sensors[0].row.load
+        return self.is_out or now != (previous.source_name, previous.reference_probe, self.load)
+
+    def _wait_until_ready(self, watch: Watch, bearable_c: float, *, must_arrive: bool) -> None:
+        self._rig.heat.attend(now=True)
+        while (t := watch.own.latest_c) is not None and (
+            t > bearable_c or (must_arrive and not watch.own.is_near())
+        ):
+            self._rig.idle(_LOOK_S)
+
+    def _put_in(self, point: Point, sensors: Sequence[Sensor], code: str) -> None:
+        """With no code, they are in place already."""
+        if code:
+            self._rig.ask(_request(point, sensors, code), "done")
+        if self._point is None:
+            self.restore()
+            check_wiring(self._rig, point, sensors)
+
+
+def _request(point: Point, sensors: Sequence[Sensor], code: str) -> Notice:
+    source, reference = point.source, point.reference_probe
+    names = [f"{s.label} ({s.channel})" if s.channel else s.label for s in sensors]
+    if len(names) > _NAMED_AT_MOST:
+        names[_NAMED_AT_MOST - 1 : -1] = ["…"]
+    return info(
+        f"ask-put-in-{source.kind}" if source.is_passive else code,
+        source=point.source_name,
+        names=", ".join([reference.label, *names] if reference and point.reference else names),
+        load=sensors[0].row.load,
+        t=point.setpoint_c,
+        limit_c=_bearable_c(point, sensors),
+    )
 
 
 def _bearable_c(point: Point, sensors: Sequence[Sensor]) -> float:

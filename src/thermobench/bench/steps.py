@@ -1,23 +1,18 @@
-"""The bench as a procedure sees it: a few steps, each recorded when it is finished.
+"""The bench as a procedure sees it: a few steps. docs/own-procedure.md lists them."""
 
-To resume a run, its script runs again from the top, and finished steps give what was recorded.
-"""
-
-from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
 from thermobench.bench.insulation import insulation_megohm
+from thermobench.bench.itinerary import Visit
+from thermobench.bench.ledger import StepTaker, Work
 from thermobench.bench.point import PointRun
 from thermobench.bench.rig import Rig
-from thermobench.bench.scan import Scan
-from thermobench.bench.settling import Settling, TimedOut
-from thermobench.bench.staging import Staging
+from thermobench.bench.soak import Soak
 from thermobench.bench.vigil import Stopped
-from thermobench.inputs.plan import Point
+from thermobench.inputs.plan import Plan, Point
 from thermobench.inputs.probes import Sensor
-from thermobench.results.record import finished_steps
 from thermobench.wording import info
 
 
@@ -29,25 +24,23 @@ def _without(sensors: Iterable[Sensor], has_failed: Callable[[Sensor], bool]) ->
 
 
 class Bench:
-    def __init__(self, rig: Rig) -> None:
+    def __init__(self, plan: Plan, steps: StepTaker, test: str = "") -> None:
         #: The job's sensors, one for each sensing element, and its points, in order.
-        self.sensors = rig.plan.sensors
-        self.points = rig.plan.points
-        self._rig, self._plan = rig, rig.plan
-        self._staging = Staging(rig)
-        self._finished = finished_steps(rig.journal)
-        self._calls: Counter[tuple[str, str]] = Counter()
-        self._set_aside: set[str] = set()
+        self.sensors = plan.sensors
+        self.points = plan.points
+        self._plan, self._steps, self._test = plan, steps, test
+        #: Whether what the files leave out is asked for.
+        self._insists = plan.rules.verifies or bool(plan.rules.tests)
 
     def note_room(self) -> None:
         """Record the room's conditions, asking for them if need be. Outside the limits, stop."""
 
-        def conditions() -> dict[str, float] | None:
+        def conditions(rig: Rig) -> dict[str, float] | None:
             room = self._plan.job.room
-            known = room.stated | self._rig.room.read()
-            for key in room.missing if self._plan.rules.verifies else ():
+            known = room.stated | rig.room.read()
+            for key in room.missing if self._insists else ():
                 if key not in known:
-                    known[key] = self._rig.ask(info(f"ask-room-{key}"), "number")
+                    known[key] = rig.ask(info(f"ask-room-{key}"), "number")
             for problem in self._plan.rules.room_problems(known):
                 raise Stopped(problem)
             return known or None
@@ -57,10 +50,10 @@ class Bench:
     def inspect(self, sensors: Iterable[Sensor]) -> list[Sensor]:
         """Give those that pass inspection. Where the list is silent, a verification asks."""
 
-        def passes(serial: str) -> bool | None:
+        def passes(serial: str, rig: Rig) -> bool | None:
             stated = self._plan.inspection(serial)
-            if stated is None and self._plan.rules.verifies:
-                return bool(self._rig.ask(info("ask-inspection", serial=serial), "yes-no"))
+            if stated is None and self._insists:
+                return bool(rig.ask(info("ask-inspection", serial=serial), "yes-no"))
             return stated
 
         listed = list(sensors)
@@ -71,11 +64,11 @@ class Bench:
     def condition(self, sensors: Iterable[Sensor], minutes: float) -> None:
         """Let sensors take the room's temperature, if any has yet to have its insulation tested."""
 
-        def wait() -> float:
-            if self._rig.ask(info("ask-conditioned", minutes=minutes), "yes-no"):
+        def wait(rig: Rig) -> float:
+            if rig.ask(info("ask-conditioned", minutes=minutes), "yes-no"):
                 return 0
-            self._rig.journal.note(info("conditioning", minutes=minutes))
-            self._rig.idle(60 * minutes)
+            rig.journal.note(info("conditioning", minutes=minutes))
+            rig.idle(60 * minutes)
             return minutes
 
         if any(sensor.row.insulation_megohm is None for sensor in sensors):
@@ -84,11 +77,9 @@ class Bench:
     def test_insulation(self, sensors: Iterable[Sensor]) -> list[Sensor]:
         """Give those whose insulation holds. Where the list is silent, a verification tests it."""
 
-        def megohms(sensor: Sensor) -> float | None:
-            stated = sensor.row.insulation_megohm
-            if stated is None and self._plan.rules.verifies:
-                return insulation_megohm(self._rig, sensor)
-            return stated
+        def megohms(sensor: Sensor, rig: Rig) -> float | None:
+            stated = None if self._test else sensor.row.insulation_megohm
+            return insulation_megohm(rig, sensor) if stated is None and self._insists else stated
 
         def has_failed(sensor: Sensor) -> bool:
             value = self._step("insulation", sensor.key, partial(megohms, sensor))
@@ -98,70 +89,28 @@ class Bench:
 
     def measure(self, point: Point, sensors: Iterable[Sensor]) -> None:
         """Bring the source to the point, wait until all is stable, and run the cycles."""
-        self._at("point", point, sensors, lambda scan: PointRun(self._rig, scan).run())
+        self._measure(Visit("point", point, self._test), sensors)
 
     def hold(self, point: Point, sensors: Iterable[Sensor], minutes: float) -> None:
-        """Keep sensors at a point for a time, counted from when they are stable there."""
-
-        def keep(scan: Scan) -> dict[str, Any]:
-            try:
-                Settling(self._rig, scan).wait()
-            except TimedOut as timeout:
-                raise Stopped(timeout.cause) from None
-            end_s = self._rig.vigil.watched_s() + 60 * minutes
-            while (left_s := end_s - self._rig.vigil.watched_s()) > 1e-6:
-                self._rig.idle(min(left_s, 60))
-            return {
-                "minutes": minutes,
-                "set_aside": {k: v.stored() for k, v in scan.set_aside.items()},
-            }
-
-        self._at("hold", point, sensors, keep)
+        """Keep sensors at a point, from when they are stable. Only time spent there counts."""
+        visit = Visit("hold", point, self._test, minutes)
+        self._steps.visit(visit, list(sensors), lambda scan, _: Soak(scan, minutes).in_all())
 
     def confirm(self, question: str) -> bool:
         """Ask the operator a question whose answer is yes or no."""
-        return bool(
-            self._step(
-                "answer", question, lambda: self._rig.ask(info("own", text=question), "yes-no")
-            )
-        )
+        notice = info("own", text=question)
+        return bool(self._step("answer", question, lambda rig: rig.ask(notice, "yes-no")))
 
     def ask_number(self, question: str) -> float:
-        return float(
-            self._step(
-                "answer", question, lambda: self._rig.ask(info("own", text=question), "number")
-            )
-        )
+        notice = info("own", text=question)
+        return float(self._step("answer", question, lambda rig: rig.ask(notice, "number")))
 
     def fail(self, sensor: Sensor, reason: str) -> None:
         """Fail a sensor for a reason of the procedure's own."""
-        self._step("failure", sensor.serial, lambda: reason)
+        self._step("failure", sensor.serial, lambda rig: reason)
 
-    def _at(
-        self,
-        name: str,
-        point: Point,
-        sensors: Iterable[Sensor],
-        work: Callable[[Scan], dict[str, Any]],
-    ) -> None:
-        """A step for each load, beginning with the one that is on the bench."""
+    def _measure(self, visit: Visit, sensors: Iterable[Sensor]) -> None:
+        self._steps.visit(visit, list(sensors), lambda scan, _: PointRun(scan).run())
 
-        def staged(loaded: list[Sensor]) -> dict[str, Any]:
-            scan = Scan(self._rig, self._staging.prepare(point, loaded), point, loaded)
-            with self._rig.watching_by(scan.glance):
-                return work(scan)
-
-        loads = self._plan.loads(point, (s for s in sensors if s.key not in self._set_aside))
-        for load in sorted(loads, key=lambda load: load != self._staging.load):
-            outcome = self._step(name, point.step_key(load), partial(staged, loads[load]))
-            self._set_aside.update(outcome["set_aside"])
-
-    def _step(self, name: str, key: str, work: Callable[[], Any]) -> Any:
-        """Do the work, unless the journal has it already. The same step may be taken repeatedly."""
-        done = self._finished[name].get(key, [])
-        self._calls[name, key] += 1
-        if self._calls[name, key] <= len(done):
-            return done[self._calls[name, key] - 1]
-        value = work()
-        self._rig.journal.append("step", name=name, key=key, value=value)
-        return value
+    def _step(self, name: str, key: str, work: Work) -> Any:
+        return self._steps.take(self._test, name, key, work)

@@ -14,11 +14,14 @@ from thermobench.inputs.probes import Probe, Sensor
 from thermobench.wording import error
 
 
-def check_wiring(rig: Rig, point: Point, sensors: Sequence[Sensor]) -> None:
-    plan, reference = rig.plan, point.reference_probe
-    for name in plan.sources:
-        hottest_c = max(each.setpoint_c for each in plan.points if each.source_name == name)
+def check_cutouts(rig: Rig) -> None:
+    for name in rig.plan.sources:
+        hottest_c = max(each.setpoint_c for each in rig.plan.points if each.source_name == name)
         rig.heat.check_cutout(name, hottest_c)
+
+
+def check_wiring(rig: Rig, point: Point, sensors: Sequence[Sensor]) -> None:
+    reference = point.reference_probe
     if reference is None or rig.meter.is_by_hand(reference):
         return
     # The source may be hot from other work.

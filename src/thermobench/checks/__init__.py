@@ -5,12 +5,15 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
+from thermobench.bench.itinerary import Itinerary
 from thermobench.bench.procedures import Procedure, find_procedure, is_file
 from thermobench.bench.schedule import Schedule
+from thermobench.bench.survey import itinerary_of
 from thermobench.checks.fitness import bench_fitness
 from thermobench.checks.instruments import instrument_problems, make_drivers, uncancelled
 from thermobench.checks.job import job_problems
 from thermobench.checks.ranges import range_problems
+from thermobench.checks.visits import visit_problems
 from thermobench.inputs.files import File
 from thermobench.inputs.job import JobFile
 from thermobench.inputs.loading import beside, load_plan, unresolved_names
@@ -33,6 +36,7 @@ class Checked:
     findings: list[Notice]
     #: The sensors and points for which an uncertainty can be expected.
     pairs: list[tuple[Sensor, Point]]
+    itinerary: Itinerary
 
     def result(self) -> Result:
         plan = self.plan
@@ -46,7 +50,8 @@ class Checked:
             sensors[sensor.serial]["points"].append(figures)
         result = outline(plan, self.findings) | {"sensors": list(sensors.values())}
         if all(each.severity != "error" for each in self.findings):
-            result |= {"status": "complete", "duration_s": Schedule(plan, self.drivers).total_s()}
+            schedule = Schedule(plan, self.drivers, self.itinerary.visits)
+            result |= {"status": "complete", "duration_s": schedule.total_s()}
         return result
 
 
@@ -62,21 +67,37 @@ def check_job(
             files["procedure"] = File.read(beside(job, entry.procedure))
         where = f"{job.name}, procedure"
         procedures.append(find_procedure(entry.procedure, files.get("procedure"), where))
-        return procedures[0].rules
+        return _with_standard(procedures[0].rules, entry, job.name)
 
     plan = load_plan(job, bench, rules_of, findings)
     procedure = procedures[0]
     plan = _as_the_procedure_has_it(plan, procedure, findings)
     findings += job_problems(plan, today if with_instruments else plan.job.date or today)
     findings += procedure.check(plan)
+    if plan.rules.tests and not with_instruments:
+        findings.append(error("type-test-needs-bench", plan.job_name))
+    can_be_walked = not plan.rules.tests or all(each.severity != "error" for each in findings)
     # Readings from a file need no instrument, but their budget is still that instrument's.
     drivers = make_drivers(plan, findings if with_instruments else [])
+    plan = replace(plan, uncancelled_ma=dict(uncancelled(plan, drivers)))
+    itinerary = itinerary_of(plan, procedure) if can_be_walked else Itinerary([], [])
     if with_instruments:
         findings += instrument_problems(plan, drivers)
-    plan = replace(plan, uncancelled_ma=dict(uncancelled(plan, drivers)))
+        findings += visit_problems(plan, drivers, itinerary.visits)
     pairs = range_problems(plan, findings)
+    measured = {visit.point for visit in itinerary.visits if visit.kind == "point"}
+    pairs = [(sensor, point) for sensor, point in pairs if point in measured]
     findings += bench_fitness(plan, pairs)
-    return Checked(plan, procedure, drivers, _in_order(findings), pairs)
+    return Checked(plan, procedure, drivers, _in_order(findings), pairs, itinerary)
+
+
+def _with_standard(rules: Rules, job: JobFile, where: str) -> Rules:
+    if rules.tests and job.type_test:
+        return job.type_test.applied_to(rules)
+    if rules.tests or job.type_test:
+        code = "type-test-not-stated" if rules.tests else "not-a-type-test"
+        raise Refused([error(code, where, procedure=job.procedure)])
+    return rules
 
 
 def _as_the_procedure_has_it(plan: Plan, procedure: Procedure, findings: list[Notice]) -> Plan:

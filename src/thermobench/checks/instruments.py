@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from thermobench.bench.instruments import channel_of, make_driver
+from thermobench.bench.itinerary import Itinerary
 from thermobench.inputs.loading import collecting
 from thermobench.inputs.plan import Plan
 from thermobench.inputs.probes import Probe
@@ -101,19 +102,21 @@ def uncancelled(plan: Plan, drivers: Mapping[str, Driver]) -> Iterator[tuple[str
             yield probe.label, driver.current_ma(channel) or probe.current_ma
 
 
-def needs_for_a_person(plan: Plan, drivers: Mapping[str, Driver]) -> Iterator[Notice]:
+def needs_for_a_person(
+    plan: Plan, drivers: Mapping[str, Driver], itinerary: Itinerary
+) -> Iterator[Notice]:
     """Why a job cannot run unattended."""
     for name, driver in drivers.items():
         if driver.by_hand:
             yield error("needs-hands", plan.place(name))
     if plan.needs_handling:
         yield error("needs-moving", plan.job_name)
-    if not plan.rules.verifies:
-        return
-    for key in plan.job.room.missing:
+    for test in itinerary.attended:
+        yield error("test-needs-hands", plan.job_name, test=test)
+    for key in plan.job.room.missing if plan.rules.verifies or plan.rules.tests else ():
         if key == "pressure_kpa" or not plan.room_logger:
             yield error("needs-answer", f"{plan.job_name}, room", key=key)
-    for sensor in plan.sensors:
+    for sensor in plan.sensors if plan.rules.verifies else ():
         inspection = plan.inspection(sensor.serial)
         if inspection is None:
             yield error("needs-answer", sensor.place, key="inspection")

@@ -62,12 +62,14 @@ def _options(
 @app.command()
 def demo(out: Out = None, example: Example = DEFAULT_EXAMPLE) -> None:
     """Run a whole verification on a simulated bench."""
+    from tempfile import TemporaryDirectory
+
     from thermobench.cli.terminal import Terminal
-    from thermobench.examples import folder_of
+    from thermobench.examples import copy_example
     from thermobench.runs.conduct import Rehearsal, start_run
 
-    with reporting(), Terminal() as terminal:
-        folder = folder_of(example)
+    with reporting(), Terminal() as terminal, TemporaryDirectory() as scratch:
+        copy_example(example, folder := Path(scratch))
         rehearsal = Rehearsal.of(folder / "scenario.toml", None)
         status = terminal.conclude(start_run(folder / "job.toml", None, out, rehearsal, terminal))
         raise typer.Exit(0 if status == 1 else status)  # some of its sensors are meant to fail

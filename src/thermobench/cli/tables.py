@@ -11,6 +11,8 @@ from rich.text import Text
 
 from thermobench import plugins
 from thermobench.bench.instruments import ROLES
+from thermobench.documents.requirements import lines
+from thermobench.documents.voice import Voice
 from thermobench.results.result import ALARMS, Result
 from thermobench.wording import Refused, info
 
@@ -19,6 +21,7 @@ _STYLES = {
     "fail": "bold red",
     "incomplete": "bold yellow",
     "not-rejected": "yellow",
+    "not-done": "yellow",
 }
 
 
@@ -71,6 +74,22 @@ def verdict_table(result: Result) -> Table:
         if not sensor["points"]:
             names = [Text(sensor["serial"]), Text(f"{sensor['curve']} {sensor['class'] or ''}")]
             table.add_row(*names, *"–" * 5, _verdict(sensor["verdict"]))
+    return table
+
+
+def tests_table(result: Result) -> Table:
+    table, say = (
+        _table(("Serial", "Test", "Quantity"), ("Requirement", "Measured"), ("Verdict",)),
+        Voice("en"),
+    )
+    for sensor in result["sensors"]:
+        is_twin, above = any(test["element"] > 1 for test in sensor["tests"]), ""
+        for test in sensor["tests"]:
+            serial = f"{sensor['serial']}#{test['element']}" if is_twin else sensor["serial"]
+            for index, line in enumerate(lines(say, test)):
+                names = "" if serial == above else serial, "" if index else line.test
+                table.add_row(*map(Text, (*names, *line[1:4])), _verdict(line.verdict))
+                above = serial
     return table
 
 

@@ -20,6 +20,7 @@ from thermobench.cli.tables import (
     forecast_table,
     reasons_table,
     summary,
+    tests_table,
     verdict_table,
 )
 from thermobench.inputs.plan import Plan
@@ -35,6 +36,7 @@ _STYLES = {"error": "bold red", "warning": "yellow", "info": "dim"}
 #: Bench seconds between two lines of progress where they cannot replace each other,
 #: and before the same event is told again.
 _QUIET_S = 600
+_QUIET_IN_A_HOLD_S = 12 * 3600
 
 
 class _Console(Console):
@@ -52,6 +54,8 @@ def _console(stderr: bool) -> Console:
 
 def progress_line(progress: Mapping[str, Any], points: int) -> str:
     parts = [f"Point {progress['point']}/{points}, {progress['setpoint_c']:g} °C"]
+    if test := progress.get("test"):
+        parts = [f"{test}, {progress['setpoint_c']:g} °C"]
     parts.append(f"cycle {progress['cycle']}" if progress["cycle"] else progress["phase"])
     if progress["temperature_c"] is not None:
         parts.append(f"{progress['temperature_c']:z.3f} °C")
@@ -141,8 +145,8 @@ class Terminal(Audience):
         self._end_live()
         self._papers = report_if_possible(folder)
 
-    def _is_due(self, what: object, record: Record) -> bool:
-        if is_due := record.elapsed_s - self._told_at.get(what, -_QUIET_S) >= _QUIET_S:
+    def _is_due(self, what: object, record: Record, quiet_s: float = _QUIET_S) -> bool:
+        if is_due := record.elapsed_s - self._told_at.get(what, -quiet_s) >= quiet_s:
             self._told_at[what] = record.elapsed_s
         return is_due
 
@@ -154,7 +158,8 @@ class Terminal(Audience):
                 self._live.start()
             self._live.update(Text(progress_line(data, self._points), "cyan"))
         elif record.kind == "progress":
-            if self._is_due((data["point"], data["phase"]), record):
+            quiet_s = _QUIET_IN_A_HOLD_S if data["phase"] == "holding" else _QUIET_S
+            if self._is_due((data["point"], data["phase"]), record, quiet_s):
                 line = progress_line(data, self._points)
         elif record.kind in ("event", "stopping", "parking"):
             notice = Notice(**data["notice"])
@@ -195,7 +200,8 @@ class Terminal(Audience):
         if self._as_json:
             self._json(result)
         else:
-            self._print(self._out, verdict_table(result))
+            has_tests = any("tests" in sensor for sensor in result["sensors"])
+            self._print(self._out, (tests_table if has_tests else verdict_table)(result))
             if any(sensor["reasons"] for sensor in result["sensors"]):
                 self._print(self._out, reasons_table(result))
             for line in fit_lines(result):

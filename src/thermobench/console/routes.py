@@ -104,6 +104,8 @@ def setup() -> dict[str, Any]:
     for name in sorted(plugins.installed("procedures")):
         with suppress(Refused):
             rules = find_procedure(name, None).rules
+            if rules.tests:  # the form has no place for a type test's settings
+                continue
             procedures[name] = {
                 "verifies": rules.verifies,
                 "takes_resistance": bool(rules.resistance_tolerances),

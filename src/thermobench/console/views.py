@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from thermobench.documents.requirements import lines
+from thermobench.documents.voice import Voice
 from thermobench.journal import Journal, Record
 from thermobench.results.record import ending_of
 from thermobench.results.result import ALARMS, Result, result_of
@@ -32,7 +34,13 @@ def worded(entries: Iterable[Mapping[str, Any]], language: Language) -> list[dic
 
 
 def in_language(result: Result, language: Language) -> Result:
-    sensors = [each | {"reasons": worded(each["reasons"], language)} for each in result["sensors"]]
+    say = Voice(language)
+    sensors = [
+        each
+        | {"reasons": worded(each["reasons"], language)}
+        | {"tests": [line for test in each.get("tests", ()) for line in lines(say, test)]}
+        for each in result["sensors"]
+    ]
     return result | {"findings": worded(result["findings"], language), "sensors": sensors}
 
 

@@ -66,6 +66,8 @@ class Dossier:
     def paper_for(self, sensor: Mapping[str, Any]) -> Paper | None:
         """`sensor` is an entry of the result."""
         rules, verdict = self.plan.rules, sensor["verdict"]
+        if rules.tests:
+            return None
         if rules.verifies:
             if verdict == "fail":
                 return "notice"

@@ -74,16 +74,35 @@ def settling(samples: Sequence[Sample], titles: tuple[str, str], numerals: Numer
     margin = 0.06 * (max(temperatures) - min(temperatures)) or 0.01
     x = _Axis(min(times), max(max(times), min(times) + 1), _LEFT, _RIGHT)
     y = _Axis(min(temperatures) - margin, max(temperatures) + margin, 110, _TOP)
-    parts = list(_vertical_axis(y, titles[1], numerals))
-    for tick in x.ticks():
-        parts.append(_line(x(tick), y.start, x(tick), y.start + 3))
-        parts.append(_text(x(tick), y.start + 11, numerals.plain(tick)))
-    parts.append(_text(_RIGHT, y.start + 22, titles[0], "end"))
-    trace = " ".join(f"{x(time)},{y(t)}" for time, t, _ in _thinned(samples))
-    parts.append(f'<polyline points="{trace}" fill="none" stroke="#000" stroke-width="0.7"/>')
+    parts = [*_axes(x, y, titles, numerals), _trace(x, y, _thinned(samples))]
     measured = _thinned([sample for sample in samples if sample.is_measuring])
     parts += (_marker("pass", x(time), y(t)) for time, t, _ in measured)
     return _svg(parts, y.start + 26)
+
+
+def steps(
+    curves: Sequence[Sequence[Sequence[float]]], titles: tuple[str, str], numerals: Numerals
+) -> str:
+    """Step responses, each a list of seconds and shares, up to where they have all but ended."""
+    end_s = max(seconds for curve in curves for seconds, share in curve if share < 0.99)
+    x, y = _Axis(-0.05 * end_s, 1.1 * end_s, _LEFT, _RIGHT), _Axis(-3, 103, 110, _TOP)
+    parts = list(_axes(x, y, titles, numerals))
+    for curve in curves:
+        parts.append(_trace(x, y, [(s, 100 * share) for s, share in curve if x.low <= s <= x.high]))
+    return _svg(parts, y.start + 26)
+
+
+def _axes(x: _Axis, y: _Axis, titles: tuple[str, str], numerals: Numerals) -> Iterator[str]:
+    yield from _vertical_axis(y, titles[1], numerals)
+    for tick in x.ticks():
+        yield _line(x(tick), y.start, x(tick), y.start + 3)
+        yield _text(x(tick), y.start + 11, numerals.plain(tick))
+    yield _text(_RIGHT, y.start + 22, titles[0], "end")
+
+
+def _trace(x: _Axis, y: _Axis, points: Sequence[Sequence[float]]) -> str:
+    trace = " ".join(f"{x(point[0])},{y(point[1])}" for point in points)
+    return f'<polyline points="{trace}" fill="none" stroke="#000" stroke-width="0.7"/>'
 
 
 def _thinned(samples: Sequence[Sample]) -> list[Sample]:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from thermobench.documents import blocks, plots
+from thermobench.documents import blocks, plots, type_tests
 from thermobench.documents.blocks import Block, Document
 from thermobench.documents.sections import Entry, Measured, Sections
 from thermobench.documents.voice import NOTHING, Voice
@@ -13,6 +13,10 @@ from thermobench.results.record import ending_of, start_of
 _BARS_IN_A_PLOT = 50
 #: Up to this many budgets each have a table of their own, with the terms in their own units.
 _FULL_BUDGETS = 5
+_SENSOR_WIDTHS = {
+    "serial": 7, "model": 7, "curve": 4, "class": 3, "range": 5, "inspection": 4,
+    "insulation": 4.5, "conclusion": 6.5,
+}  # fmt: skip
 
 
 def protocol(shared: Sections) -> Document:
@@ -24,7 +28,9 @@ def protocol(shared: Sections) -> Document:
         "particulars": [_particulars(shared)],
         "equipment": shared.equipment,
         "sensors": blocks.section(say("sensors"), _sensors(shared)),
+        "requirements": type_tests.requirements(shared),
         "reasons": blocks.section(say("reasons"), *_reasons(shared)),
+        "tests": type_tests.test_sections(shared),
         "results": shared.results(measured, named=True),
         "deviations": blocks.section(say("deviations"), *_deviations(say, measured)),
         "curves": blocks.section(say("fits"), *curves),
@@ -54,6 +60,7 @@ def _particulars(shared: Sections) -> Block:
     tally = (say("tally", verdict=say.verdict(each), count=n) for each, n in counts.items())
     return blocks.fields([
         *shared.circumstances,
+        (say("programme"), type_tests.programme(shared)),
         (say("bench"), plan.bench.name),
         (say("points"), say("separator").join(points)),
         (say("readings"), say("readings-evaluated") if is_evaluated else ""),
@@ -64,7 +71,7 @@ def _particulars(shared: Sections) -> Block:
 def _sensors(shared: Sections) -> Block:
     say, sensors = shared.say, shared.result["sensors"]
 
-    def row(sensor: Entry) -> list[str]:
+    def cells_of(sensor: Entry) -> dict[str, str]:
         elements = shared.plan.by_serial[sensor["serial"]]
         megohm, inspection = sensor["insulation_megohm"], sensor["inspection"]
         cells = [
@@ -77,14 +84,16 @@ def _sensors(shared: Sections) -> Block:
             "" if megohm is None else say.plain(megohm),
             say.verdict(sensor["verdict"]),
         ]
-        return [cell or NOTHING for cell in cells]
+        return {name: cell or NOTHING for name, cell in zip(_SENSOR_WIDTHS, cells, strict=True)}
 
-    head = ("serial", "model", "curve", "class", "range", "inspection", "insulation", "conclusion")
+    # A type test has its inspection and insulation among its requirements.
+    hidden = ("inspection", "insulation") if shared.plan.rules.tests else ()
+    shown = [name for name in _SENSOR_WIDTHS if name not in hidden]
     return blocks.table(
-        [say(f"column-{name}") for name in head],
-        map(row, sensors),
-        (7, 7, 4, 3, 5, 4, 4.5, 6.5),
-        text=(0, 1, 2, 3, 5, 7),
+        [say(f"column-{name}") for name in shown],
+        ([row[name] for name in shown] for row in map(cells_of, sensors)),
+        [_SENSOR_WIDTHS[name] for name in shown],
+        text=[index for index, name in enumerate(shown) if name not in ("range", "insulation")],
         strong=[i for i, each in enumerate(sensors) if each["verdict"] not in ("pass", None)],
     )
 
@@ -155,7 +164,7 @@ def _settling(shared: Sections) -> Iterator[Block]:
     titles = say("axis-time"), say("axis-temperature")
     whole = sorted(sample for samples in by_point.values() for sample in samples)
     yield blocks.plot(plots.settling(whole, titles, say), say("about-settling"))
-    for number, samples in by_point.items():
+    for number, samples in () if shared.plan.rules.tests else by_point.items():
         last = _close_up(samples, shared.plan.job.stability_window_min)
         setpoint = say.plain(shared.plan.points[number - 1].setpoint_c)
         caption = say("about-close-up", point=number, setpoint=setpoint)

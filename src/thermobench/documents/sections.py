@@ -34,6 +34,8 @@ class Sections:
     @cached_property
     def work(self) -> str:
         """What the run is called. Only a job that says so is a verification in law."""
+        if self.plan.rules.tests:
+            return "type-test"
         if self.plan.rules.verifies:
             return "verification" if self.plan.job.verification else "inspection"
         return "measurement" if self.plan.rules.repeatability_readings else "calibration"
@@ -63,9 +65,10 @@ class Sections:
         say, job = self.say, self.plan.job
         kind = say(f"kind-{job.verification}") if self.work == "verification" else ""
         days = dict.fromkeys(say.day(day) for day in (self.dossier.began, self.dossier.ended))
+        is_one_test = job.procedure in self.plan.rules.tests
         return [
             (say("customer"), ", ".join(filter(None, (job.customer, job.customer_address)))),
-            (say("procedure"), say.name("procedure", job.procedure)),
+            (say("procedure"), say.name("test" if is_one_test else "procedure", job.procedure)),
             (say("tolerances"), say.name("standard", job.tolerances or "")),
             (say("kind"), kind),
             (say("place"), self.plan.bench.laboratory.address),

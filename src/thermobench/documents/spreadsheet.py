@@ -22,6 +22,8 @@ from thermobench.documents.exporting import (
     fits_of,
     storable,
 )
+from thermobench.documents.requirements import SIGNS
+from thermobench.results.type_tests.figure import title
 
 Rows: TypeAlias = Iterator[Entry]
 _WIDEST = 70
@@ -113,6 +115,19 @@ def _fits(dossier: Dossier, words: Words) -> Rows:
                 }
 
 
+def _tests(dossier: Dossier, words: Words) -> Rows:
+    for sensor in dossier.result["sensors"]:
+        for test in sensor.get("tests", ()):
+            for figure in test["figures"]:
+                yield figure | {
+                    "serial": sensor["serial"],
+                    "element": test["element"],
+                    "test": words(f"test-{test['test']}"),
+                    "figure": title(figure).words(words.language),
+                    "bound": SIGNS.get(figure["bound"]),
+                }
+
+
 def _run(dossier: Dossier, words: Words) -> Rows:
     job, result = dossier.plan.job, dossier.result
     facts = {
@@ -175,6 +190,11 @@ _SHEETS = (
         "name role model serial_number type_number standard_number certificate valid_until",
     ),
     _Sheet("fits", _fits, "serial element equation coefficient coefficient_value from_c to_c"),
+    _Sheet(
+        "tests",
+        _tests,
+        "serial element test figure value expanded_uncertainty unit bound limit verdict",
+    ),
     _Sheet("run", _run, "fact value"),
 )
 
@@ -185,6 +205,8 @@ def workbook(dossier: Dossier) -> bytes:
     book.remove(book.worksheets[0])
     book.properties.creator = "thermobench"
     for sheet in _SHEETS:
+        if sheet.name == "tests" and not dossier.plan.rules.tests:
+            continue
         page = book.create_sheet(words(f"sheet-{sheet.name}"))
         rows = list(sheet.rows(dossier, words))
         keys = sheet.keys(rows)

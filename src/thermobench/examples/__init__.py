@@ -12,14 +12,17 @@ def names() -> list[str]:
     return sorted(job.parent.name for job in Path(__file__).parent.glob("*/job.toml"))
 
 
-def folder_of(name: str) -> Path:
+def files_of(name: str) -> dict[str, Path]:
+    """A type test's example is only its job, and has the other files of the programme's."""
     if name not in names():
         raise Refused([unknown_name("name", name, names(), "--example")])
-    return Path(__file__).parent / name
+    own = Path(__file__).parent / name
+    folders = [own] if (own / "bench.toml").exists() else [own.with_name("type-test"), own]
+    return {path.name: path for folder in folders for path in folder.iterdir() if path.is_file()}
 
 
 def copy_example(name: str, folder: Path, *, xlsx: bool = False) -> list[str]:
-    files = {path.name: path.read_bytes() for path in folder_of(name).iterdir() if path.is_file()}
+    files = {each: path.read_bytes() for each, path in files_of(name).items()}
     if xlsx:
         _put_list_in_workbook(name, files)
     refuse_errors(
@@ -36,7 +39,7 @@ def copy_example(name: str, folder: Path, *, xlsx: bool = False) -> list[str]:
 
 def _put_list_in_workbook(name: str, files: dict[str, bytes]) -> None:
     if "sensors.csv" not in files:
-        others = ", ".join(each for each in names() if (folder_of(each) / "sensors.csv").exists())
+        others = ", ".join(each for each in names() if "sensors.csv" in files_of(each))
         raise Refused([error("example-has-no-list", "--xlsx", name=name, others=others)])
     files["sensors.xlsx"] = sensor_workbook(File("sensors.csv", files.pop("sensors.csv")))
     files["job.toml"] = files["job.toml"].replace(b'"sensors.csv"', b'"sensors.xlsx"')

@@ -17,6 +17,7 @@ from thermobench.inputs.model import (
     Text,
     Whole,
 )
+from thermobench.inputs.type_test import TypeTest
 from thermobench.metrology.decision import Rule
 from thermobench.metrology.tolerances import Standard
 from thermobench.wording import Language
@@ -112,6 +113,7 @@ class JobFile(Model):
     cold_junction: ColdJunction | None = None
     decision_rule: Rule | None = None
     fit: FitEntry | None = None
+    type_test: TypeTest | None = None
     tolerances: Annotated[Standard, BeforeValidator(_without_year)] | None = None
     target_uncertainty_c: Positive | None = None
     readings_per_result: Annotated[Whole, Field(ge=5, le=1000)] = 5

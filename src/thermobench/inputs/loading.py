@@ -212,6 +212,9 @@ def _row_problems(plan: Plan, place: str, row: SensorRow) -> Iterator[Notice]:
         )
         return
     yield from _readout_problems(plan, row.readout or plan.job.readout, row.curve, place)
+    if recorder := plan.job.type_test and plan.job.type_test.recorder:
+        where = f"{plan.job_name}, type_test.recorder"
+        yield from _readout_problems(plan, recorder.readout, row.curve, where)
     try:
         class_of(row, plan.job, rules)
     except ValueError as failure:

@@ -11,11 +11,12 @@ from thermobench.inputs.bench import BenchFile
 from thermobench.inputs.equipment import Reference
 from thermobench.inputs.files import File
 from thermobench.inputs.job import JobFile, PointEntry
-from thermobench.inputs.probes import Display, Leads, Probe, Sensor
+from thermobench.inputs.probes import Display, Emf, Leads, Probe, Sensor
 from thermobench.inputs.readout import Accuracy
 from thermobench.inputs.rules import Rules
 from thermobench.inputs.sensors import COLD_JUNCTION, REFERENCE, SensorRow
 from thermobench.inputs.source import Source
+from thermobench.inputs.type_test import WITHOUT_INSULATION
 from thermobench.metrology.curves import Celsius, Curve
 from thermobench.metrology.decision import Rule
 from thermobench.metrology.thermocouple_classes import CLASSES
@@ -160,6 +161,7 @@ class Plan:
         is_needed = self.rules.verifies and any(
             s.row.insulation_megohm is None for s in self.sensors
         )
+        is_needed |= not set(self.tests) <= WITHOUT_INSULATION
         return (self.job.insulation_tester or next(iter(self.bench.insulation), "")) * is_needed
 
     @cached_property
@@ -167,6 +169,8 @@ class Plan:
         """The names of the equipment that the job needs."""
         needed = {*self.sources, self.room_logger, self.insulation_tester}
         needed |= {probe.readout for probe in self.probes}
+        if "response-time" in self.tests:
+            needed |= {self.as_recorded(sensor).readout for sensor in self.sensors}
         needed |= {probe.label for probe in self.probes if type(probe) is Probe}
         return [name for name in self.bench.equipment if name in needed]
 
@@ -176,6 +180,25 @@ class Plan:
         places = {(point.source_name, point.reference_probe) for point in self.points}
         loads = {sensor.row.load for sensor in self.sensors}
         return max(len(places), len(loads)) > 1 or any(s.is_passive for s in self.sources.values())
+
+    @property
+    def tests(self) -> list[str]:
+        """The type tests that are to be done."""
+        skipped = self.job.type_test.skip if self.job.type_test else ()
+        return [test for test in self.rules.tests if test not in skipped]
+
+    def emf_of(self, sensor: Sensor) -> Emf:
+        accuracy = self.bench.readout[sensor.readout].voltage
+        assert accuracy
+        wiring = sensor.curve, sensor.readout, sensor.channel, accuracy
+        return Emf(f"{sensor.key}/emf", sensor.label, sensor.place, *wiring)
+
+    def as_recorded(self, sensor: Sensor) -> Sensor:
+        """On the readout that records its response time."""
+        if not (recorder := self.job.type_test and self.job.type_test.recorder):
+            return sensor
+        accuracy = _accuracy(self.bench, recorder.readout, sensor.curve)
+        return replace(sensor, **dict(recorder), accuracy=accuracy)
 
     def is_for(self, point: Point, sensor: Sensor) -> bool:
         return point.number not in self.rules.exempt_points.get(sensor.key, ())

@@ -1,6 +1,6 @@
 """Whatever is read during a point: sensors, the reference, and those that correct them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from thermobench.inputs.model import Profile
@@ -63,6 +63,18 @@ class Leads(Probe):
 
 
 @dataclass(frozen=True, eq=False)
+class Emf(Probe):
+    """A resistance thermometer's own leads, read as a voltage."""
+
+    @property
+    def unit(self) -> str:
+        return "mV"
+
+    def wiring_fault(self, signal: float) -> str | None:
+        return "open-circuit" if abs(signal) > 1 else None  # no joint of metals gives that much
+
+
+@dataclass(frozen=True, eq=False)
 class Display(Probe):
     """The own sensor of a calibrator that serves as the reference. Its `readout` is the source."""
 
@@ -77,6 +89,9 @@ class Sensor(Probe):
     row: SensorRow
     tolerance: Tolerance | None
     leads: Leads | None
+
+    def driven(self, current_ma: float) -> "Sensor":
+        return replace(self, current_ma=current_ma)
 
     @property
     def serial(self) -> str:

@@ -26,6 +26,10 @@ class Rules(Model):
     judges_as_printed: bool = False
     #: If not 0, nothing is judged: the result is the scatter of at least this many readings.
     repeatability_readings: int = 0
+    #: The type tests to be reported, in order. They take the place of the verdict by points.
+    tests: tuple[str, ...] = ()
+    #: Whether sensors are heated and cooled by no more than 50 °C a minute.
+    is_gentle: bool = False
     min_insulation_megohm: float = 100.0
     insulation_both_ways: bool = False
     room_temperature_c: Range = (15, 25)

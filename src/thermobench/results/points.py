@@ -30,8 +30,12 @@ class Measurement:
     terms: list[Term]
     verdict: Verdict | None
     reasons: list[Notice]
-    #: Whether it was taken by the rules.
-    is_valid: bool
+    #: Where it was not taken by the rules.
+    flaws: list[Notice]
+
+    @property
+    def is_valid(self) -> bool:
+        return not self.flaws
 
 
 def uncertainty_figures(
@@ -84,7 +88,7 @@ def measurement(series: Series, sensor: Sensor) -> Measurement | Notice:
     verdict, reasons = _judge(series, sensor, figures, found)
     figures["zone"] = tolerance_c and zone(figures["deviation_c"], u_c, tolerance_c)
     figures |= {"verdict": verdict, "budget": listed_terms}
-    return Measurement(figures, signal, terms, verdict, reasons, is_valid=not found)
+    return Measurement(figures, signal, terms, verdict, reasons, found)
 
 
 def _obstacle(series: Series, sensor: Sensor) -> Notice | None:

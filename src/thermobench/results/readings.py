@@ -23,8 +23,11 @@ def write_readings(journal: Journal, stream: TextIO) -> None:
     setpoints = {point.number: point.setpoint_c for point in plan_of(journal).points}
     used = {
         seq
-        for taken in finished_steps(journal)["point"].values()
-        for results in taken[-1]["results"].values()
+        for name, by_key in finished_steps(journal).items()
+        for taken in by_key.values()
+        for value in (taken[-1:] if name == "point" else taken)  # in a type test, each one counts
+        if isinstance(value, dict)
+        for results in value.get("results", {}).values()
         for result in results
         for seq in result
     }

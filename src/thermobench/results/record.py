@@ -24,6 +24,10 @@ def plan_of(journal: Journal) -> Plan:
         raise Refused([error("damaged-journal", str(journal.path), cause=str(failure))]) from None
 
 
+def step_name(test: str, name: str) -> str:
+    return f"{test}/{name}" if test else name
+
+
 def finished_steps(journal: Journal) -> dict[str, dict[str, list[Any]]]:
     """By a step's name and key, its value each time that it was taken."""
     steps: dict[str, dict[str, list[Any]]] = defaultdict(dict)

@@ -13,6 +13,7 @@ from thermobench.results.fits import FittedCurve
 from thermobench.results.points import Measurement, measurement
 from thermobench.results.record import finished_steps
 from thermobench.results.series import Series
+from thermobench.results.type_tests import Examiner
 from thermobench.wording import Notice, info
 
 #: What one operation says of a sensor, with the reasons.
@@ -45,6 +46,7 @@ class Judge:
             for load in plan.loads(point, plan.sensors)
             if (step := self.value("point", point.step_key(load))) and step["results"]
         }
+        self._examiner = Examiner(plan, journal)
         self._witnesses: dict[str, set[str]] = {}
         for sensor in plan.sensors:
             self._witnesses.setdefault(sensor.row.witness_of, set()).add(sensor.serial)
@@ -60,10 +62,15 @@ class Judge:
         outcomes += self._of_others(serial)
         points: list[dict[str, Any]] = []
         fits = []
+        tests: list[dict[str, Any]] = []
         for element in elements:
-            found = self._found(element)
+            found = [] if self._plan.rules.tests else self._found(element)
             points += (each.figures for each in found if isinstance(each, Measurement))
             own = list(self._points(element, found))
+            for report in self._examiner.reports(element):
+                tests.append(report.entry)
+                own.append(report.outcome)
+                points += report.entry["measurements"] * (report.entry["test"] == "deviation")
             try:
                 if self._plan.job.fit and not was_turned_away:
                     fits.append(self.fitted(element, found).figures())
@@ -92,6 +99,7 @@ class Judge:
             "inspection": {True: "pass", False: "fail", None: None}[inspection],
             "insulation_megohm": min((each for each in megohms if each is not None), default=None),
             "points": sorted(points, key=lambda figures: figures["point"]),
+            **({"tests": tests} if tests else {}),
             **({"fit": fits[0]} if fits else {}),
             **({"other_fits": fits[1:]} if fits[1:] else {}),
         }

@@ -1,7 +1,7 @@
 """A run from end to end: refuse or begin, take the instruments, run the script, park, report."""
 
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,10 +9,12 @@ from typing import Any, Protocol
 
 from thermobench import plugins
 from thermobench.bench.instruments import Connector, Instrument, greet, real_connector
+from thermobench.bench.ledger import Ledger
 from thermobench.bench.operator import Nobody, Operator
 from thermobench.bench.procedures import Procedure, find_procedure
 from thermobench.bench.rig import Rig
 from thermobench.bench.steps import Bench
+from thermobench.bench.survey import itinerary_of
 from thermobench.bench.vigil import StopRequest
 from thermobench.checks import check_job
 from thermobench.checks.instruments import make_drivers, needs_for_a_person
@@ -44,6 +46,9 @@ class Simulation(Protocol):
     def operator(self, *, is_watched: bool) -> Operator: ...
 
     def connect(self, name: str, wire: Wire) -> Transport: ...
+
+    def recall(self, temperatures: Iterable[tuple[float, float]]) -> None:
+        """On a resume: the times and temperatures that the sensors have been through."""
 
     def serve(
         self,
@@ -108,7 +113,8 @@ class _Setting:
         rehearsal: Rehearsal | None,
         audience: Audience,
         unattended: bool,
-        now_s: float,
+        now_s: float = 0.0,
+        past: Iterable[tuple[float, float]] = (),
     ) -> "_Setting":
         if rehearsal is None:
             operator = Nobody() if unattended else audience.operator()
@@ -118,6 +124,7 @@ class _Setting:
         pace = audience.watched_speed
         clock = PacedClock(now_s, pace) if pace else VirtualClock(now_s)
         simulation = rehearsal.simulation(plan, clock)
+        simulation.recall(past)
         return cls(clock, simulation.connect, simulation.operator(is_watched=bool(pace)), True)
 
     def instruments(self, plan: Plan, drivers: Mapping[str, Driver]) -> dict[str, Instrument[Any]]:
@@ -142,11 +149,11 @@ def start_run(
     checked = check_job(job, bench, RealClock().calendar().date())
     plan, findings, folder = checked.plan, list(checked.findings), out or new_folder()
     if unattended:
-        findings += needs_for_a_person(plan, checked.drivers)
+        findings += needs_for_a_person(plan, checked.drivers, checked.itinerary)
     refuse_errors(findings)
     refuse_used_folder(folder)
     notifier = Notifier(plan.bench.notify_file)
-    setting = _Setting.of(plan, rehearsal, audience, unattended, 0.0)
+    setting = _Setting.of(plan, rehearsal, audience, unattended)
     with ExitStack() as held:
         held.enter_context(claim(_keys(plan, folder, setting.is_virtual)))
         instruments = setting.instruments(plan, checked.drivers)
@@ -199,7 +206,10 @@ def _carry_on(folder: Path, audience: Audience) -> Result:
         drivers = make_drivers(plan, findings)
         refuse_errors(findings)
         procedure = find_procedure(plan.job.procedure, files.get("procedure"))
-        setting = _Setting.of(plan, rehearsal, audience, start["unattended"], last.elapsed_s)
+        with Journal(folder) as earlier:
+            past = ((r.elapsed_s, r.data["temperature_c"]) for r in earlier.records("source"))
+            unattended = start["unattended"]
+            setting = _Setting.of(plan, rehearsal, audience, unattended, last.elapsed_s, past)
         instruments = setting.instruments(plan, drivers)
         for name, instrument in instruments.items():
             instrument.identity = start["identities"][name]
@@ -227,14 +237,15 @@ def _conduct(
     stop = StopRequest()
     notifier.follow(journal)
     with stopping_on_signals(stop), ExitStack() as held:
-        rig = Rig(plan, instruments, journal, setting.clock, setting.operator, stop)
+        visits = itinerary_of(plan, procedure).visits
+        rig = Rig(plan, instruments, journal, setting.clock, setting.operator, stop, visits)
 
         def script() -> None:
             if not setting.is_virtual:
                 keys = _keys(plan, journal.folder, is_virtual=False)
                 held.enter_context(guarding(journal, list(keys)))
                 held.enter_context(keeping_awake(journal, is_needed=not plan.bench.simulated))
-            procedure.script(Bench(rig))
+            procedure.script(Bench(plan, Ledger(rig)))
 
         ending = rig.run(script).stored()
         try:

@@ -13,7 +13,7 @@ from thermobench.wording import Notice
 
 #: Ohms; millivolts; a ratio to an outside standard resistor; or a thermocouple's compensated °C.
 Quantity: TypeAlias = Literal["resistance", "voltage", "ratio", "temperature"]
-Answer: TypeAlias = Literal["done", "yes-no", "number"]
+Answer: TypeAlias = Literal["done", "yes-no", "number", "text"]
 #: Puts a question to the operator. A yes is 1.0 and a no is 0.0.
 Ask: TypeAlias = Callable[[Notice, Answer], float]
 
@@ -150,6 +150,9 @@ class RoomLogger(Driver):
 
 class InsulationTester(Driver):
     """Puts a high voltage on a sensor. The bench starts it only after the operator confirms."""
+
+    #: For a test below this, the operator is asked to use another meter.
+    min_volts = 0.0
 
     @abstractmethod
     def read_insulation(self, label: str, volts: float, seconds: float) -> float:

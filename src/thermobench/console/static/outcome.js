@@ -27,6 +27,7 @@ function card(sensor) {
     figure(point.tolerance_c, decimalsFor(point.expanded_uncertainty_c)),
     point.verdict && badge(point.verdict),
   ]);
+  const tests = sensor.tests.map(([test, ...rest], i) => [test === sensor.tests[i - 1]?.[0] ? "" : test, ...rest.slice(0, 3), rest[3] && badge(rest[3])]);
   return h(
     "article",
     { class: "sensor" },
@@ -41,6 +42,7 @@ function card(sensor) {
       "div",
       {},
       rows.length > 0 && table(["point", "deviation", "tolerance", "verdict"].map((each) => say(each)), rows, [1, 2]),
+      tests.length > 0 && table(["test", "figure", "requirement", "test-value", "verdict"].map((each) => say(each)), tests, [2, 3]),
       sensor.reasons.map((reason) => h("p", {}, reason.message)),
       budgets(sensor),
     ),

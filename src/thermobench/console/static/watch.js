@@ -10,6 +10,7 @@ function waitingFor({ prompt, paused, progress }) {
   if (prompt || paused) return say(prompt ? "waits-operator" : "waits-continue");
   if (!progress) return say("waits-start");
   if (progress.phase === "measuring") return say("waits-cycle", progress);
+  if (progress.phase === "holding") return say("waits-hold");
   if (progress.phase === "approaching") return say("waits-source", { t: plain(progress.setpoint_c) });
   if (progress.drift_c === null || progress.drift_c > progress.limit_c) return say("waits-reference");
   const some = progress.waiting_for.length < Object.keys(progress.sensors).length;
@@ -53,7 +54,7 @@ function plots(trace, progress) {
   return h("div", { class: "pair" }, whole, panel(say("window"), plot(say("window"), [line], ago, band)));
 }
 
-const YET_TO_COME = ["not-measured", "not-inspected", "insulation-not-measured", "room-not-recorded", "no-fit", "witness-incomplete"];
+const YET_TO_COME = ["not-measured", "not-inspected", "insulation-not-measured", "room-not-recorded", "no-fit", "witness-incomplete", "test-not-done", "test-unfinished"];
 
 function soFar({ verdict, points, codes }) {
   if (verdict === "fail") return "fail";
@@ -70,16 +71,15 @@ export function watch(page, run, every) {
   const question = part((prompt) => {
     if (!prompt) return null;
     const answer = (text) => request({ action: "answer", prompt: prompt.number, text });
-    const typed = h("input", { id: "answer", inputmode: "decimal", autocomplete: "off", "aria-label": prompt.message });
+    const typed = h("input", { id: "answer", inputmode: prompt.answer === "text" ? "text" : "decimal", autocomplete: "off", "aria-label": prompt.message });
     const controls = {
       done: [button(say("done"), () => answer(""), { id: "done", class: "primary" })],
       "yes-no": [button(say("yes"), () => answer("y"), { id: "yes", class: "primary" }), button(say("no"), () => answer("n"), { id: "no" })],
-      number: [typed, h("button", { class: "primary" }, say("enter"))],
-    }[prompt.answer];
+    }[prompt.answer] ?? [typed, h("button", { class: "primary" }, say("enter"))];
     const onsubmit = (event) => (event.preventDefault(), answer(typed.value));
     const form = h("form", { class: "panel prompt", role: "alert", tabindex: -1, onsubmit }, h("p", {}, prompt.message), prompt.misheard && h("p", { class: "beside error" }, say("misheard")), h("div", { class: "actions" }, controls));
     // Not a button: a key that is still held from the last question must not answer this one.
-    queueMicrotask(() => (prompt.answer === "number" ? typed : form).focus());
+    queueMicrotask(() => (controls.includes(typed) ? typed : form).focus());
     return form;
   });
 

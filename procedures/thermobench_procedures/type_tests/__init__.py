@@ -1,0 +1,78 @@
+"""The type tests of GOST R 8.625 and JB/T 8622: each by itself, or a whole programme."""
+
+from collections.abc import Iterator
+
+from thermobench.bench.trial import Trial
+from thermobench.procedure import Bench, Notice, Plan, Procedure, Rules, error
+from thermobench_procedures.type_tests.points import needs, propose
+from thermobench_procedures.type_tests.scripts import JB_CURRENT_MA, SCRIPTS, on_another_rig
+
+#: GOST R 8.625 §7.1.
+SAMPLES = 3
+_ALIKE = ("curve_name", "range_min_c", "range_max_c", "wires", "immersion_mm", "min_immersion_mm")
+
+
+def script(bench: Bench) -> None:
+    bench.note_room()
+    for trial in Trial.each(bench):
+        SCRIPTS.get(trial.test, on_another_rig)(trial)
+        trial.finish()
+
+
+def check(plan: Plan) -> Iterator[Notice]:
+    assert plan.job.type_test
+    settings, where = plan.job.type_test, f"{plan.job_name}, type_test"
+    is_approval = plan.job.procedure == "type-test" and settings.programme == "type-approval"
+    if settings.is_gost and is_approval and not settings.tests and len(plan.by_serial) < SAMPLES:
+        yield error("too-few-samples", plan.job_name, count=len(plan.by_serial), needed=SAMPLES)
+    if settings.tests and plan.job.procedure != "type-test":
+        yield error("list-not-used", f"{where}.tests", procedure=plan.job.procedure)
+    for test in sorted(set(plan.rules.tests) - settings.known):
+        yield error("not-in-standard", where, test=test, standard=settings.standard)
+    if "response-time" in plan.tests and settings.response_s is None:
+        yield error("missing-key", where, key="response_s")
+    if not plan.sensors:
+        return
+    yield from _samples(plan)
+    is_in_table = plan.sensors[0].curve.r0_ohm in JB_CURRENT_MA
+    if "self-heating" in plan.tests and not (
+        settings.is_gost or settings.max_current_ma or is_in_table
+    ):
+        yield error("missing-key", where, key="max_current_ma")
+    for test in plan.tests:
+        for need in (need for need in needs(plan, test) if not need.served_by(plan)):
+            figures = {"low": need.low_c, "high": need.high_c, "kinds": ", ".join(need.kinds)}
+            code = "test-needs-point-beside" if need.beside else "test-needs-point"
+            yield error(
+                code, plan.job_name, test=test, t=need.beside and need.beside.best_c, **figures
+            )
+
+
+def _samples(plan: Plan) -> Iterator[Notice]:
+    """They are of one type, and go through every test together."""
+    first, keys = plan.sensors[0], ["range_min_c", "range_max_c"]
+    if {"immersion", "thermoelectric"} & set(plan.tests):
+        keys += "immersion_mm", "min_immersion_mm"
+    yield from (
+        error("missing-key", first.place, key=k) for k in keys if getattr(first.row, k) is None
+    )
+    for sensor in plan.sensors:
+        for key in (*_ALIKE, "load"):
+            if getattr(sensor.row, key) != getattr(first.row, key):
+                name = key.removesuffix("_name")
+                yield error("samples-differ", sensor.place, key=name, first=first.place)
+
+
+def _procedure(test: str) -> Procedure:
+    return Procedure(script, Rules(needs_class=True, tests=(test,)), check=check, propose=propose)
+
+
+SELF_HEATING = _procedure("self-heating")
+THERMOELECTRIC = _procedure("thermoelectric")
+IMMERSION = _procedure("immersion")
+HOT_INSULATION = _procedure("hot-insulation")
+ENDURANCE = _procedure("endurance")
+CYCLING = _procedure("cycling")
+HYSTERESIS = _procedure("hysteresis")
+RESPONSE_TIME = _procedure("response-time")
+PROGRAMME = _procedure("type-test")

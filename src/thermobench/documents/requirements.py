@@ -1,0 +1,52 @@
+"""A type test's figures in words, as the protocol, the terminal and the console all show them."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from thermobench.documents.numerals import places_of
+from thermobench.documents.voice import NOTHING, Voice
+from thermobench.results.type_tests.figure import title
+
+SIGNS = {"at-most": "≤", "at-least": "≥", "within": "±"}
+
+
+class Line(NamedTuple):
+    test: str
+    figure: str
+    requirement: str
+    value: str
+    #: As the result has it. None for a figure on which there is no requirement.
+    verdict: str | None
+
+
+def lines(say: Voice, test: Mapping[str, Any]) -> Iterator[Line]:
+    """`test` is an entry of a sensor's `tests` in the result."""
+    for figure in test["figures"]:
+        if figure["verdict"] or figure["value"] is not None:
+            unit = "" if figure["unit"] == "×" else say.name("unit", figure["unit"])
+            yield Line(
+                say.name("test", test["test"]),
+                title(figure).words(say.language),
+                _requirement(say, figure, unit).rstrip(),
+                _value(say, figure, unit).rstrip(),
+                figure["verdict"],
+            )
+
+
+def _requirement(say: Voice, figure: Mapping[str, Any], unit: str) -> str:
+    if not figure["unit"]:
+        return say("passed")
+    if figure["limit"] is None:
+        return say("in-class") if figure["bound"] else NOTHING
+    return f"{SIGNS[figure['bound']]}{say.plain(figure['limit'], 4)} {unit}"
+
+
+def _value(say: Voice, figure: Mapping[str, Any], unit: str) -> str:
+    value, uncertainty = figure["value"], figure["expanded_uncertainty"]
+    if value is None:
+        return NOTHING
+    if not figure["unit"]:
+        return say("passed" if value else "not-passed")
+    if not uncertainty:
+        return f"{say.plain(value, 4 if abs(value) >= 1 else 2)} {unit}"
+    return f"{say.fixed(value, places_of(uncertainty))} ± {say.uncertainty(uncertainty)} {unit}"
