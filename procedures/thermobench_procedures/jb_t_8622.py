@@ -24,6 +24,7 @@ PROCEDURE = Procedure(
         resistance_tolerances="jb-t-8622",
         insulation_both_ways=True,
         room_temperature_c=(15, 35),
+        room_pressure_kpa=(40, 120),  # the standard sets no limit, so this is only a check of sense
     ),
     required_c=lambda sensor: [ICE_C],
     check=check,

@@ -17,6 +17,10 @@ from thermobench.procedure import (
 )
 from thermobench_procedures.proposals import entry_for
 
+#: Annex А.
+TYPES, CLASSES = ("K", "J", "E", "T"), ("1", "2")
+#: For the thermometer in the ice (§9.1.6).
+JUNCTION_C = 0.05
 POINTS = 5
 ENCLOSURE_C = (0.0, 30.0)
 #: A sensor that is immersed no deeper than this is short.
@@ -70,7 +74,17 @@ def propose(plan: Plan) -> list[PointEntry]:
 def check(plan: Plan) -> Iterator[Notice]:
     if plan.job.verification is None:
         yield error("verification-not-stated", plan.job_name)
+    if plan.job.tolerances not in (None, "mp-207-056"):
+        yield error("not-the-methods-class", f"{plan.job_name}, tolerances")
+    junction = plan.job.cold_junction
+    if junction and junction.kind == "ice" and junction.error_limit_c > JUNCTION_C:
+        where = f"{plan.job_name}, cold_junction"
+        yield warning("junction-error", where, value_c=junction.error_limit_c, limit_c=JUNCTION_C)
     for sensor in plan.sensors:
+        if sensor.tolerance and (
+            sensor.tolerance.name not in CLASSES or sensor.curve.name not in TYPES
+        ):
+            yield error("not-the-methods-class", sensor.place)
         points = [point for point in plan.points if is_for(plan, point, sensor)]
         yield from _marking(sensor)
         if is_zone(sensor):

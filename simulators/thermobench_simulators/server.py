@@ -177,9 +177,13 @@ class Server:
 
     def _follow_the_controller(self) -> None:
         """Nobody is here to move the sensors, so they go to whichever source is put to work."""
-        for name, entry in self._world.plan.sources.items():
-            if abs(self._world.sources[name].setpoint_c - entry.parking_c) > 0.1:
-                self._world.loaded_in = name
+        at_work = [
+            name
+            for name, entry in self._world.plan.sources.items()
+            if abs(self._world.sources[name].setpoint_c - entry.parking_c) > 0.1
+        ]
+        if at_work and self._world.loaded_in not in at_work:
+            self._world.loaded_in = at_work[0]
 
     def _write_state(self, folder: Path) -> None:
         clock, sources = self._world.clock, self._world.sources

@@ -1,8 +1,10 @@
 """The sister standards, the choice of rule, and markings."""
 
+from datetime import date
+
 import pytest
 
-from support import codes, sensor, verdicts
+from support import Case, codes, sensor, verdicts
 
 
 @pytest.mark.parametrize("procedure", ["gost-8.461", "jb-t-8622", "iec-60751"])
@@ -64,3 +66,27 @@ def test_a_marking_stands_for_its_columns(night):
     ]
     night.rows[0]["wires"] = 4
     assert "but the marking says 3" in night.check()["findings"][0]["message"]
+
+
+def test_the_megohmmeter_behind_the_listed_values_needs_a_valid_certificate(night):
+    lapsed = {"number": "M-1", "valid_until": date(2020, 1, 1)}
+    night.bench["insulation"] = {"meg": {"driver": "manual", "certificate": lapsed}}
+    assert codes(night.check(), "error") == {"certificate-lapsed"}
+
+
+def test_sensors_that_read_alike_at_one_point_only_keep_their_certificates(tmp_path):
+    case = Case(tmp_path / "nominal", "jb-t-8622")
+    case.scenario = {}
+    alike = [each for each in case.simulate()["findings"] if each["code"] == "channels-alike"]
+    assert [each["blocks_certificates"] for each in alike] == [False]
+    case.job["point"].reverse()
+    alike = [each for each in case.simulate()["findings"] if each["code"] == "channels-alike"]
+    assert [each["blocks_certificates"] for each in alike] == [True]
+
+
+@pytest.mark.parametrize("change", [{"class": "±10"}, {"curve": "N"}])
+def test_mp_207_056_has_only_its_own_classes(tmp_path, change):
+    case = Case(tmp_path / "couples", "thermocouples")
+    case.job["tolerances"] = "iec-60584" if "curve" in change else "mp-207-056"
+    case.row("K-2").update(change)
+    assert "not-the-methods-class" in codes(case.check(), "error")

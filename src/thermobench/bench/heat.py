@@ -55,6 +55,8 @@ class Watch:
         self.heater = heater
         self.target_c = target_c
         self._vigil = vigil
+        #: Whether it is only being made ready, with the sensors still in another.
+        self.is_next = False
         self._polled_at = -math.inf
         self._unmoved_since_c: float | None = None
         #: By its own sensor, unless that seems to have frozen on the way.
@@ -93,7 +95,8 @@ class Watch:
             first, t = t, sorted([t, driver.read_temperature(), driver.read_temperature()])[1]
             if abs(first - t) > self.heater.entry.habits.overshoot_limit_c:
                 vigil.journal.note(info("wild-reading", name=name, value=first))
-        vigil.journal.append("source", name=name, setpoint_c=self.target_c, temperature_c=t)
+        kind = "next-source" if self.is_next else "source"
+        vigil.journal.append(kind, name=name, setpoint_c=self.target_c, temperature_c=t)
         self._notice_frozen(t == last_c)
         self.own_c = None if t == last_c and not self.own.is_near() else t
         # The reference knows better whether the source follows, while it can be read.
@@ -136,11 +139,12 @@ def _middle_of_three(driver: Source) -> float:
 
 
 class Heat:
-    """The job's sources. One is in use at a time; the rest are parked or untouched."""
+    """The job's sources. One is in use, and the next may be on its way; the rest are parked."""
 
     def __init__(self, heaters: Mapping[str, Heater], vigil: Vigil) -> None:
         self.heaters = heaters
         self.watch: Watch | None = None
+        self._next: Watch | None = None
         self._vigil = vigil
 
     def check_cutout(self, name: str, hottest_c: float) -> None:
@@ -167,20 +171,34 @@ class Heat:
     def go_to(self, name: str, target_c: float) -> Watch:
         if self.watch and self.watch.heater.name != name:
             self.park(self.watch.heater.name)
-        if self.watch and self.watch.target_c == target_c:
-            return self.watch
+        if self._next and self._next.heater.name == name:
+            self.watch, self._next = self._next, None
+            self.watch.is_next = False
+        if not (self.watch and self.watch.target_c == target_c):
+            self.watch = self._commanded(name, target_c)
+        return self.watch
+
+    def get_ready(self, name: str, target_c: float) -> None:
+        """Send the next source on its way, under the same watch as the one in use."""
+        if self._next is None:
+            self._next = self._commanded(name, target_c)
+            self._next.is_next = True
+            self._vigil.journal.note(info("preheating", name=name, t=target_c))
+
+    def _commanded(self, name: str, target_c: float) -> Watch:
         watch = Watch(self.heaters[name], target_c, self._vigil)
         self._vigil.persist(watch.heater.instrument, watch.command)
-        self.watch = watch
         return watch
 
     def attend(self, *, now: bool = False) -> None:
-        """Poll the source if that is due, waiting for it if it has gone."""
-        if (watch := self.watch) and watch.is_due(0 if now else POLL_S):
-            self._vigil.persist(watch.heater.instrument, watch.poll)
+        """Poll each source at work if that is due, waiting for one that has gone."""
+        for watch in (self.watch, self._next):
+            if watch and watch.is_due(0 if now else POLL_S):
+                self._vigil.persist(watch.heater.instrument, watch.poll)
 
-    def glance(self) -> None:
+    def glance(self, absent: str = "") -> None:
         """The same, for when the run is already waiting for something else."""
-        if (watch := self.watch) and watch.is_due():
-            with suppress(InstrumentError):
-                watch.heater.instrument.attempt(watch.poll)
+        for watch in (self.watch, self._next):
+            if watch and watch.is_due() and watch.heater.name != absent:
+                with suppress(InstrumentError):
+                    watch.heater.instrument.attempt(watch.poll)

@@ -11,6 +11,7 @@ from thermobench.results.budgets import expected_budget
 class Limits:
     def __init__(self, plan: Plan, point: Point, sensors: Sequence[Sensor]) -> None:
         self._yardstick_c = {each: plan.yardstick_c(each, point.setpoint_c) for each in sensors}
+        self.ripple_c = point.source.instability_c.at(point.setpoint_c)
         self.expected_u_c = {each: expanded(expected_budget(plan, point, each)) for each in sensors}
 
     def drift_c(self, probe: Probe | None, batch: Sequence[Sensor], share: float | None) -> float:

@@ -96,8 +96,7 @@ class Rig:
     def _meanwhile(self, absent: str) -> None:
         if absent in self.heat.heaters:
             self._glance_at_reference()
-        else:
-            self.heat.glance()
+        self.heat.glance(absent)
 
     def attend(self) -> None:
         """Look at the source and the room, where that is due."""

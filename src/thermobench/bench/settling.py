@@ -1,16 +1,18 @@
 """The wait at one point, until the reference and every sensor are stable (GOST 8.461 §10.3.1)."""
 
 from collections import defaultdict
-from contextlib import suppress
 
 from thermobench.bench.limits import Limits
 from thermobench.bench.meter import BadSignal
 from thermobench.bench.scan import Scan
-from thermobench.bench.stability import Window
+from thermobench.bench.stability import Window, paced_s
 from thermobench.inputs.probes import Probe, Sensor
+from thermobench.metrology.budget import spread
 from thermobench.wording import Notice, info, warning
 
-_SWEEP_S, _SWEEP_BY_HAND_S = 20.0, 150.0
+_SWEEP_BY_HAND_S = 150.0
+#: Where a sweep takes this long, only the reference is read until so many results of it agree.
+_LONG_SWEEP_S, _LOOKS = 150.0, 3
 
 
 class TimedOut(Exception):
@@ -35,6 +37,8 @@ class Settling:
     def start_afresh(self) -> None:
         length_s = 60 * self._rig.plan.job.stability_window_min
         self.windows: dict[Probe | None, Window] = defaultdict(lambda: Window(length_s))
+        self._has_swept = False
+        self._settled: set[Probe | None] = set()
         self._gaps = self._rig.vigil.gaps
 
     def was_interrupted(self) -> bool:
@@ -52,27 +56,37 @@ class Settling:
             scan.obey_operator()
             if self.was_interrupted():
                 self.start_afresh()
-            is_steady = self._is_settled(self._reference)
-            waiting = [s for s in scan.sensors if not (is_steady and self._is_settled(s))]
+            is_steady = self._reference in self._settled
+            waiting = [s for s in scan.sensors if not (is_steady and s in self._settled)]
             self.report("settling" if scan.is_in_band() else "approaching", waiting)
-            if is_steady and not waiting and vigil.clock.now() >= self._soaked_at:
+            if self._is_over():
                 return
             self.check_timeout()
-            self._rig.idle(began + self._sweep_s() - vigil.clock.now())
+            self._rig.idle(began + self._period_s(vigil.clock.now() - began) - vigil.clock.now())
             if is_steady:
                 self._bear_with(waiting, vigil.watched_s() - began_watched)
 
-    def _sweep_s(self) -> float:
+    def _is_over(self) -> bool:
+        is_soaked = self._rig.clock.now() >= self._soaked_at
+        return is_soaked and self._settled.issuperset([self._reference, *self._scan.sensors])
+
+    def _period_s(self, sweep_s: float) -> float:
         scan, own = self._scan, self._scan.watch.own
         by_hand = any(self._rig.meter.is_by_hand(p) for p in (self._reference, *scan.sensors) if p)
-        return _SWEEP_BY_HAND_S if by_hand and (own.is_near() or own.latest_c is None) else _SWEEP_S
+        if by_hand and (own.is_near() or own.latest_c is None):
+            return _SWEEP_BY_HAND_S
+        return paced_s(sweep_s, 60 * self._rig.plan.job.stability_window_min)
 
     def _sweep(self) -> None:
-        """Far from the set point, only the reference is worth reading, and not by a person."""
+        """Far from the set point, only the reference is worth reading, and not by a person.
+
+        It ends early once all are stable: each has then been read within the time of one sweep.
+        """
         scan, rig = self._scan, self._rig
         rig.attend()
         is_far = scan.watch.own.latest_c is not None and not scan.watch.own.is_near()
         if is_far and self._reference and rig.meter.is_by_hand(self._reference):
+            self.start_afresh()
             return
         try:
             for thermometer in filter(None, (rig.plan.junction, self._reference)):
@@ -83,21 +97,47 @@ class Settling:
         if (reference_c := scan.reference_c) is None or not scan.is_in_band():
             self.start_afresh()
             return
-        self.windows[self._reference].add(rig.clock.now(), reference_c, reference_c)
+        self._add(self._reference, rig.clock.now(), reference_c, reference_c)
+        if self._is_still_arriving():
+            return
         for sensor in scan.sensors.copy():
-            window = self.windows[sensor]
-            del self.windows[sensor]  # and only a good result keeps it going
-            with suppress(BadSignal):
+            if self._is_over():
+                return
+            try:
                 result = scan.read(sensor)
-                window.add(result.time_s, scan.celsius(sensor, result), reference_c)
-                self.windows[sensor] = window
+                self._add(sensor, result.time_s, scan.celsius(sensor, result), reference_c)
+            except BadSignal:
+                self._forget(sensor)
+
+    def _is_still_arriving(self) -> bool:
+        """A long sweep that began too early would only have to be made again."""
+        window = self.windows[self._reference]
+        if (
+            self._has_swept
+            or not self._reference
+            or self._rig.schedule.sweep_s(self._point) < _LONG_SWEEP_S
+        ):
+            return False
+        lately_c = window.values_c[-_LOOKS:]
+        self._has_swept = len(lately_c) == _LOOKS and spread(lately_c) <= self.limit_c(
+            self._reference
+        )
+        return not self._has_swept
+
+    def _add(self, probe: Probe | None, time_s: float, value_c: float, reference_c: float) -> None:
+        self.windows[probe].add(time_s, value_c, reference_c)
+        (self._settled.add if self._is_settled(probe) else self._settled.discard)(probe)
+
+    def _forget(self, sensor: Sensor) -> None:
+        self.windows.pop(sensor, None)
+        self._settled.discard(sensor)
 
     def _is_settled(self, probe: Probe | None) -> bool:
         window = self.windows[probe]
         if not window.is_quiet(self.limit_c(probe)):
             return False
         if isinstance(probe, Sensor) and self._minds_creep:
-            return window.has_caught_up(self.limits.expected_u_c[probe])
+            return window.has_caught_up(self.limits.expected_u_c[probe], self.limits.ripple_c)
         return True
 
     def _bear_with(self, waiting: list[Sensor], seconds: float) -> None:
@@ -139,9 +179,11 @@ class Settling:
         t = scan.watch.own.latest_c if scan.reference_c is None else scan.reference_c
         now_s = self._rig.clock.now()
         quiet_s = window.span_s if window.drift_c <= limit_c else None
-        left_s = self._rig.schedule.left_s(point, t, scan.is_in_band(), quiet_s, cycle)
+        left_s = self._rig.schedule.left_s(now_s, t, scan.is_in_band(), quiet_s, cycle)
         if phase == "holding":  # when the windows are as the wait left them, and long out of date
             window = Window(0)
+        if following := self._rig.schedule.due_to_be_heated(left_s):
+            self._rig.heat.get_ready(following.source_name, following.setpoint_c)
         self._rig.journal.append(
             "progress",
             point=point.number,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from thermobench.bench.heat import Watch
 from thermobench.bench.ramps import come_to_room, ramp
 from thermobench.bench.rig import Rig
-from thermobench.bench.wiring import check_cutouts, check_wiring
+from thermobench.bench.wiring import check_cutouts, check_wiring, first_and_rest
 from thermobench.inputs.plan import Point
 from thermobench.inputs.probes import Sensor
 from thermobench.wording import Notice, info
@@ -55,6 +55,8 @@ class Staging:
             self._wait_until_ready(watch, _bearable_c(point, named), must_arrive=is_sudden)
             self._put_in(point, named, "ask-put-in-slowly" if is_sudden else "ask-put-in")
             watch.start_afresh()
+        if previous is None:
+            check_wiring(rig, point, first_and_rest(named)[1])
         self._point, self.load, self.is_out = point, sensors[0].row.load, False
         if depth_mm is None:
             self.restore()
@@ -107,7 +109,7 @@ class Staging:
             self._rig.ask(_request(point, sensors, code), "done")
         if self._point is None:
             self.restore()
-            check_wiring(self._rig, point, sensors)
+            check_wiring(self._rig, point, first_and_rest(sensors)[0])
 
 
 def _request(point: Point, sensors: Sequence[Sensor], code: str) -> Notice:

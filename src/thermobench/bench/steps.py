@@ -27,7 +27,7 @@ class Bench:
     def __init__(self, plan: Plan, steps: StepTaker, test: str = "") -> None:
         #: The job's sensors, one for each sensing element, and its points, in order.
         self.sensors = plan.sensors
-        self.points = plan.points
+        self.points = plan.route
         self._plan, self._steps, self._test = plan, steps, test
         #: Whether what the files leave out is asked for.
         self._insists = plan.rules.verifies or bool(plan.rules.tests)

@@ -40,7 +40,7 @@ class _Survey:
 def itinerary_of(plan: Plan, procedure: Procedure) -> Itinerary:
     """Any other script is taken to measure each point once, and is not run."""
     if not plan.rules.tests:
-        return Itinerary([Visit("point", point) for point in plan.points], [])
+        return Itinerary([Visit("point", point) for point in plan.route], [])
     survey = _Survey()
     procedure.script(Bench(plan, survey))
     return Itinerary(survey.visits, list(dict.fromkeys(survey.attended)))

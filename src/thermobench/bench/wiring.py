@@ -1,4 +1,4 @@
-"""A look at every channel before anything is heated, while someone may be there to mend it."""
+"""A look at every channel at the start, while someone may be there to mend it."""
 
 import math
 from collections.abc import Sequence
@@ -13,6 +13,15 @@ from thermobench.inputs.plan import Point
 from thermobench.inputs.probes import Probe, Sensor
 from thermobench.wording import error
 
+_FIRST = 3
+
+
+def first_and_rest(sensors: Sequence[Sensor]) -> tuple[list[Sensor], list[Sensor]]:
+    """A few, as unlike as may be, are looked at before anything is heated. The rest can wait."""
+    unlike = {sensor.curve: sensor for sensor in sensors}.values()
+    ordered = list(dict.fromkeys([*unlike, *sensors]))
+    return ordered[:_FIRST], ordered[_FIRST:]
+
 
 def check_cutouts(rig: Rig) -> None:
     for name in rig.plan.sources:
@@ -21,8 +30,9 @@ def check_cutouts(rig: Rig) -> None:
 
 
 def check_wiring(rig: Rig, point: Point, sensors: Sequence[Sensor]) -> None:
+    """A bad reference or a bypassed scanner stops the run. A bad sensor is only reported."""
     reference = point.reference_probe
-    if reference is None or rig.meter.is_by_hand(reference):
+    if not sensors or reference is None or rig.meter.is_by_hand(reference):
         return
     # The source may be hot from other work.
     hottest_c = max(rig.schedule.hottest_c, math.ceil(rig.heat.temperature_c(point.source_name)))
@@ -31,6 +41,7 @@ def check_wiring(rig: Rig, point: Point, sensors: Sequence[Sensor]) -> None:
     results: dict[Probe, Result] = {}
     for sensor in sensors:
         if not rig.meter.is_by_hand(sensor):
+            rig.attend()
             with suppress(BadSignal):  # which is recorded; it has until the first point to mend
                 results[sensor] = rig.meter.result(sensor, occasion)
     after = _reference_result(reference, occasion, rig)

@@ -28,7 +28,7 @@ def bench_fitness(plan: Plan, pairs: Sequence[tuple[Sensor, Point]]) -> Iterator
         for sensor in sensors:
             yield from _uncertainty(plan, point, sensor)
             yield from _immersion(point, sensor)
-            if point.source.kind == "dry-block" and not sensor.curve.is_thermocouple:
+            if point.source.kind in ("dry-block", "furnace") and not sensor.curve.is_thermocouple:
                 yield from _fit_in_block(point, sensor)
     for probe in plan.probes:
         yield from _thermal_emf(plan, probe)

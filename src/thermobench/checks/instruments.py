@@ -43,9 +43,9 @@ def instrument_problems(plan: Plan, drivers: Mapping[str, Driver]) -> Iterator[N
             if probe.key != REFERENCE or probe is point.reference_probe:
                 yield from _channel_problems(probe, driver, channel_of(probe, point.setpoint_c))
     yield from _clashes(plan, drivers)
-    tester = plan.bench.insulation.get(plan.insulation_tester)
+    tester = plan.bench.insulation.get(plan.megohmmeter)
     if tester and ((tester.max_megohm or 500) < 500 or (tester.error_limit_percent or 0) > 5):
-        yield warning("megohmmeter", plan.place(plan.insulation_tester))
+        yield warning("megohmmeter", plan.place(plan.megohmmeter))
 
 
 def _on_instruments(plan: Plan, drivers: Mapping[str, Driver]) -> Iterator[tuple[Probe, Readout]]:

@@ -30,7 +30,7 @@ from thermobench.results.result import ALARMS, Result, exit_status, finding
 from thermobench.runs.conduct import Audience
 from thermobench.runs.keyboard import Keyboard
 from thermobench.runs.papers import report_if_possible
-from thermobench.wording import Notice, info
+from thermobench.wording import Language, Notice, info
 
 _STYLES = {"error": "bold red", "warning": "yellow", "info": "dim"}
 #: Bench seconds between two lines of progress where they cannot replace each other,
@@ -123,12 +123,12 @@ class Terminal(Audience):
         self._print(self._out, drivers_table())
         self._print(self._out, info("no-hardware").message)
 
-    def operator(self) -> Operator:
+    def operator(self, language: Language) -> Operator:
         def write(text: str) -> None:
             self._end_live()
             self._err.print(Text(text, "bold cyan"), end="", soft_wrap=True)
 
-        return Keyboard(write)
+        return Keyboard(language, write)
 
     def begin(self, plan: Plan, findings: list[Notice], journal: Recorder) -> None:
         self._folder, self._points = journal.folder, len(plan.points)

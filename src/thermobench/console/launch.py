@@ -14,7 +14,7 @@ from thermobench.journal import Recorder
 from thermobench.runs.conduct import Audience, Rehearsal, resume_run, start_run
 from thermobench.runs.host import python_apart
 from thermobench.wire.clock import RealClock
-from thermobench.wording import Notice, Refused, error
+from thermobench.wording import Language, Notice, Refused, error
 
 
 def launch(orders: Mapping[str, Any]) -> None:
@@ -54,7 +54,7 @@ class _Console(Audience):
     def begin(self, plan: Plan, findings: list[Notice], journal: Recorder) -> None:
         self.tell([])
 
-    def operator(self) -> Operator:
+    def operator(self, language: Language) -> Operator:
         return _AtTheConsole()
 
 

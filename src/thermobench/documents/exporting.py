@@ -26,7 +26,7 @@ class Words:
 
     @classmethod
     def of(cls, dossier: Dossier) -> "Words":
-        return cls(dossier.plan.job.language or dossier.plan.bench.laboratory.language)
+        return cls(dossier.plan.language)
 
     def __call__(self, code: str, /, **figures: Any) -> str:
         return Notice(code, figures).words(self.language)

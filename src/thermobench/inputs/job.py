@@ -126,6 +126,9 @@ class JobFile(Model):
     #: How long a question may go unanswered before the run stops and parks.
     operator_timeout_min: Positive = 120.0
     room: Room = Field(default_factory=Room)
+    #: Whether the points may be taken in the quickest order, and the next source heated early.
+    reorder_points: bool = False
+    preheat: bool = False
     point: list[PointEntry] = Field(default_factory=list)
     term: list[OwnTerm] = Field(default_factory=list)
     #: Warnings that the laboratory accepts: the code of each, with the reason.

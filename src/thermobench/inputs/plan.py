@@ -4,7 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import pairwise
 from typing import Any
 
 from thermobench.inputs.bench import BenchFile
@@ -15,12 +16,13 @@ from thermobench.inputs.probes import Display, Emf, Leads, Probe, Sensor
 from thermobench.inputs.readout import Accuracy
 from thermobench.inputs.rules import Rules
 from thermobench.inputs.sensors import COLD_JUNCTION, REFERENCE, SensorRow
-from thermobench.inputs.source import Source
+from thermobench.inputs.source import ROOM_C, Source
 from thermobench.inputs.type_test import WITHOUT_INSULATION
 from thermobench.metrology.curves import Celsius, Curve
 from thermobench.metrology.decision import Rule
 from thermobench.metrology.thermocouple_classes import CLASSES
 from thermobench.metrology.tolerances import Standard, Tolerance, tolerance
+from thermobench.wording import Language
 
 #: At a cell, this many results a minute apart make the 5 minutes that the standard asks for.
 CELL_RESULTS = 6
@@ -81,6 +83,12 @@ def reference_probe(bench: BenchFile, name: str, place: str, *, is_compensated: 
     return Probe(REFERENCE, name, place, *wiring, is_compensated=is_compensated)
 
 
+def _ramps_min(source: Source, points: list[Point]) -> float:
+    habits, course = source.habits, [ROOM_C, *(point.setpoint_c for point in points)]
+    rises_c = (b - a for a, b in pairwise(course))
+    return sum(max(c / habits.heating_c_per_min, -c / habits.cooling_c_per_min) for c in rises_c)
+
+
 @dataclass(frozen=True)
 class Plan:
     job: JobFile
@@ -129,6 +137,18 @@ class Plan:
         return [self._point(number, entry) for number, entry in enumerate(self.job.point, 1)]
 
     @cached_property
+    def route(self) -> list[Point]:
+        """The points in the order in which they are taken."""
+        if not self.job.reorder_points:
+            return self.points
+        route = []
+        for name, source in self.sources.items():
+            own = [point for point in self.points if point.source_name == name]
+            rising = sorted(own, key=lambda point: point.setpoint_c)
+            route += min(rising, rising[::-1], key=partial(_ramps_min, source))
+        return route
+
+    @cached_property
     def junction(self) -> Probe | None:
         """The thermometer at the cold junctions, if they have one."""
         name = self.job.cold_junction and self.job.cold_junction.thermometer
@@ -152,8 +172,18 @@ class Plan:
         return self.job.decision_rule or self.rules.decision_rules[0]
 
     @property
+    def language(self) -> Language:
+        return self.job.language or self.bench.laboratory.language
+
+    @property
     def room_logger(self) -> str:
         return self.job.room_logger or next(iter(self.bench.room), "")
+
+    @property
+    def megohmmeter(self) -> str:
+        """It is taken to have given the values in the sensor list too."""
+        has_use = self.rules.verifies or self.rules.tests
+        return (self.job.insulation_tester or next(iter(self.bench.insulation), "")) * bool(has_use)
 
     @cached_property
     def insulation_tester(self) -> str:
@@ -162,12 +192,12 @@ class Plan:
             s.row.insulation_megohm is None for s in self.sensors
         )
         is_needed |= not set(self.tests) <= WITHOUT_INSULATION
-        return (self.job.insulation_tester or next(iter(self.bench.insulation), "")) * is_needed
+        return self.megohmmeter * is_needed
 
     @cached_property
     def used(self) -> list[str]:
         """The names of the equipment that the job needs."""
-        needed = {*self.sources, self.room_logger, self.insulation_tester}
+        needed = {*self.sources, self.room_logger, self.megohmmeter}
         needed |= {probe.readout for probe in self.probes}
         if "response-time" in self.tests:
             needed |= {self.as_recorded(sensor).readout for sensor in self.sensors}
@@ -216,7 +246,8 @@ class Plan:
 
     @property
     def instruments(self) -> list[str]:
-        return [name for name in self.used if name in self.bench.instruments]
+        idle = self.megohmmeter if not self.insulation_tester else ""
+        return [name for name in self.used if name in self.bench.instruments and name != idle]
 
     @property
     def hazards(self) -> list[str]:

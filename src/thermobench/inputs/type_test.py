@@ -112,6 +112,10 @@ class TypeTest(Model):
                 "resistance_tolerances": self.standard,
                 "insulation_both_ways": True,
                 "is_gentle": self.is_gost,
-                "room_temperature_c": rules.room_temperature_c if self.is_gost else (15, 35),
             }
+            | (
+                {}
+                if self.is_gost
+                else {"room_temperature_c": (15, 35), "room_pressure_kpa": (40, 120)}
+            )
         )

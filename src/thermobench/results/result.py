@@ -93,7 +93,19 @@ def _events(plan: Plan, journal: Journal) -> Iterator[dict[str, Any]]:
         if kind not in entries:
             entries[kind] = finding(notice, plan) | {"elapsed_s": record.elapsed_s, "times": 0}
         entries[kind]["times"] += 1
+        if (
+            notice.code == "channels-alike"
+            and plan.rules.verifies
+            and "waived" not in entries[kind]
+        ):
+            entries[kind]["blocks_certificates"] = not _differed_later(journal, record.seq)
     return iter(entries.values())
+
+
+def _differed_later(journal: Journal, alike_at: int) -> bool:
+    """Whether, after the point at which every channel read alike, another was measured."""
+    steps = (step for step in journal.records("step") if step.data["name"] == "point")
+    return sum(step.seq > alike_at and bool(step.data["value"]["results"]) for step in steps) > 1
 
 
 def _conclusions(plan: Plan, sensors: list[dict[str, Any]]) -> Iterator[Notice]:

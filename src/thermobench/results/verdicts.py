@@ -151,7 +151,7 @@ class Judge:
         series = self._series.get(point.step_key(element.row.load))
         if series and element in series:
             return measurement(series, element)
-        for earlier in self._plan.points[: point.number]:
+        for earlier in self._plan.route[: self._plan.route.index(point) + 1]:
             if cause := step(earlier).get("set_aside", {}).get(element.key):
                 return Notice(**cause)
         if problem := step(point).get("problem"):

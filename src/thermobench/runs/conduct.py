@@ -39,7 +39,7 @@ from thermobench.runs.papers import report_if_possible
 from thermobench.wire.clock import Clock, PacedClock, RealClock, VirtualClock
 from thermobench.wire.roles import Driver
 from thermobench.wire.transports import Transport, Wire
-from thermobench.wording import Notice, Refused, error, info, refuse_errors
+from thermobench.wording import Language, Notice, Refused, error, info, refuse_errors
 
 
 class Simulation(Protocol):
@@ -93,8 +93,8 @@ class Audience:
             if problem.severity == "error":
                 warnings.warn(problem.message, stacklevel=2)
 
-    def operator(self) -> Operator:
-        return Keyboard()
+    def operator(self, language: Language) -> Operator:
+        return Keyboard(language)
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ class _Setting:
         past: Iterable[tuple[float, float]] = (),
     ) -> "_Setting":
         if rehearsal is None:
-            operator = Nobody() if unattended else audience.operator()
+            operator = Nobody() if unattended else audience.operator(plan.language)
             return cls(
                 RealClock(plan.bench.clock_speed), real_connector(plan.bench), operator, False
             )

@@ -7,7 +7,7 @@ from queue import Empty, SimpleQueue
 from threading import Thread
 
 from thermobench.bench.operator import Question
-from thermobench.wording import info
+from thermobench.wording import Language, info
 
 _WAIT_S = 0.1
 
@@ -31,8 +31,8 @@ def _forget_typing_ahead() -> None:
 
 
 class Keyboard:
-    def __init__(self, write: Callable[[str], None] = _write) -> None:
-        self._write = write
+    def __init__(self, language: Language = "en", write: Callable[[str], None] = _write) -> None:
+        self._language, self._write = language, write
         self._lines: SimpleQueue[str] = SimpleQueue()
         self._is_reading = False
 
@@ -42,8 +42,9 @@ class Keyboard:
         if not self._is_reading:
             _forget_typing_ahead()
         if question.misheard is not None:
-            self._write(info("misheard", text=question.misheard).message + "\n")
-        self._write(f"{question.notice.message} {info(f'answer-{question.answer}').message} ")
+            self._write(info("misheard", text=question.misheard).words(self._language) + "\n")
+        for notice in (question.notice, info(f"answer-{question.answer}")):
+            self._write(f"{notice.words(self._language)} ")
         if not self._is_reading:
             self._is_reading = True
             Thread(target=self._read_line, daemon=True).start()

@@ -18,7 +18,7 @@ def report(folder: Path, language: Language | None = None, out: Path | None = No
     with Journal(folder) as journal:
         refuse_altered(journal)
         dossier = Dossier(journal)
-        language = language or dossier.plan.job.language or dossier.plan.bench.laboratory.language
+        language = language or dossier.plan.language
         return write_documents(dossier, out or journal.folder, language)
 
 

@@ -205,7 +205,9 @@ class _Search:
         if fault := sweep.faults.get(sensor):
             return fault
         window, limit_c = self._windows[sensor], self._limit_c(sensor)
-        if window.is_quiet(limit_c) and window.has_caught_up(self._limits.expected_u_c[sensor]):
+        if window.is_quiet(limit_c) and window.has_caught_up(
+            self._limits.expected_u_c[sensor], self._limits.ripple_c
+        ):
             return None
         return info(
             "sensor-unsettled",

@@ -22,7 +22,7 @@ _GOST = {"sheath": Around(100), "dielectric-strength": Around(100)}
 _JB = {
     "transport": Around(in_class=True),
     "damp-heat": Around(10),
-    "drop": Around(100, 0.05),
+    "drop": Around(100),
     "vibration": Around(100, 0.05),
     "pressure": Around(100, 0.05),
     "ingress-protection": Around(100),
