@@ -282,7 +282,7 @@ def park(bench: BenchPath) -> None:
     from thermobench.runs.service import park_bench
 
     with reporting(), Terminal() as terminal:
-        raise typer.Exit(0 if park_bench(bench, terminal.operator(), terminal.tell) else 5)
+        raise typer.Exit(0 if park_bench(bench, terminal.operator("en"), terminal.tell) else 5)
 
 
 @app.command()
