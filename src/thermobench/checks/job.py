@@ -23,6 +23,8 @@ def job_problems(plan: Plan, day: date) -> Iterator[Notice]:
     if job.point_timeout_min <= job.stability_window_min:
         cause = "must be longer than stability_window_min"
         yield error("bad-value", f"{plan.job_name}, point_timeout_min", cause=cause)
+    if job.verification and rules.verifies:
+        yield from _particulars(plan)
     if job.fit and not rules.fits_curves:
         yield error("fit-not-allowed", f"{plan.job_name}, fit", procedure=job.procedure)
     if plan.junction and any(
@@ -60,6 +62,15 @@ def certificate_problems(plan: Plan, day: date) -> Iterator[Notice]:
         elif certificate.valid_until < day:
             until = certificate.valid_until.isoformat()
             yield error("certificate-lapsed", place, number=certificate.number, until=until)
+
+
+def _particulars(plan: Plan) -> Iterator[Notice]:
+    """What GOST 8.461 §13 wants on a certificate, and no verdict depends on."""
+    if not plan.job.operator:
+        yield info("certificate-lacks", plan.job_name, key="operator")
+    for key in ("model", "range_min_c", "range_max_c"):
+        if lacking := [each for each in plan.sensors if getattr(each.row, key) in ("", None)]:
+            yield info("certificate-lacks", lacking[0].place, key=key)
 
 
 def _wires(sensor: Sensor) -> Iterator[Notice]:
