@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from random import Random
 
 import numpy as np
@@ -11,15 +11,17 @@ import numpy as np
 from thermobench.inputs.equipment import Reference
 from thermobench.inputs.model import Profile
 from thermobench.inputs.probes import Probe, Sensor
-from thermobench.inputs.readout import VoltageAccuracy
+from thermobench.inputs.readout import ResistanceAccuracy, VoltageAccuracy
 from thermobench.inputs.source import Source
 from thermobench.metrology.curves import MARGIN_C, Curve
+from thermobench.results.budgets import thermal_emf_limit_uv
 from thermobench_simulators.physics.handling import IN_AIR, Handling
 from thermobench_simulators.physics.source import AMBIENT_C
 from thermobench_simulators.physics.wear import Wear
 from thermobench_simulators.scenario import SensorTruth
 
 _USUAL_LEADS_OHM = 0.37
+_USUAL_EMF_UV = 3.0
 _LONGEST_READING_S = 3.0
 
 
@@ -73,8 +75,18 @@ class Thermometer:
         self._certificate = certificate
         self._signal = _fast(probe.curve)
         self._emf_uv = (
-            random.uniform(-3, 3) if truth.thermal_emf_uv is None else truth.thermal_emf_uv
+            _USUAL_EMF_UV * random.uniform(-1, 1)
+            if truth.thermal_emf_uv is None
+            else truth.thermal_emf_uv
         )
+        #: Drawn, the EMF spreads at least as far as the budget allows for.
+        self._least_emf_growth = 1.0
+        if (
+            has_errors
+            and truth.thermal_emf_uv is None
+            and isinstance(probe.accuracy, ResistanceAccuracy)
+        ):
+            self._least_emf_growth = thermal_emf_limit_uv(probe.accuracy) / _USUAL_EMF_UV
         self._normal = random.gauss() * has_errors
         self._uniform = [random.uniform(-1, 1) * has_errors for _ in range(2)]
 
@@ -141,22 +153,27 @@ class Thermometer:
     def millivolts(self, t: float, junction_c: float) -> float:
         """A resistance thermometer has only its thermal EMF, which grows away from the room."""
         if not self.probe.curve.is_thermocouple:
-            return self._emf_uv / 1000 * (1 + abs(t - AMBIENT_C) / 200) * self.handling.emf_share
+            growth = max(1 + abs(t - AMBIENT_C) / 200, self._least_emf_growth)
+            return self._emf_uv / 1000 * growth * self.handling.emf_share
         emf_mv = self._signal(t) - _fast(self.probe.curve.nominal)(junction_c)
         return (-emf_mv if self.truth.reversed else emf_mv) + self._emf_uv / 1000
 
 
 class Converter:
-    """A readout's measuring circuit for one quantity: a fixed error, noise and a last digit."""
+    """A readout's measuring circuit for one quantity: a fixed error, noise and a last digit.
+
+    Each channel has its own error, as the budget has it. One that the reference and a sensor
+    shared would cancel in the deviation, which no certificate promises.
+    """
 
     def __init__(self, has_errors: bool, random: Random) -> None:
-        self._random = random
-        self._error = random.gauss() * has_errors
+        self._random, seed = random, random.gauss()
+        self._error = cache(lambda channel: Random(f"{seed} {channel}").gauss() * has_errors)
         #: How much noisier it is than the bench file says.
         self.noisiness = 1.0
 
     def convert(self, probe: Probe, value: float, t: float) -> float:
-        value += self._error * probe.accuracy.standard_uncertainty(value)
+        value += self._error(probe.channel) * probe.accuracy.standard_uncertainty(value)
         value += self._random.gauss(0, self.noisiness * probe.repeatability.at(t))
         step = 2 * probe.accuracy.resolution
         return round(value / step) * step if step else value

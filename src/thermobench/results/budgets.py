@@ -33,6 +33,10 @@ def is_own_to_the_point(term: Term) -> bool:
     return term.name.endswith(("-random", "-resolution", "-instability"))
 
 
+def thermal_emf_limit_uv(accuracy: ResistanceAccuracy) -> float:
+    return ASSUMED_EMF_UV if accuracy.thermal_emf_uv is None else accuracy.thermal_emf_uv
+
+
 def expected_junction_c(plan: Plan) -> float:
     junction = plan.job.cold_junction
     if junction is None or junction.temperature_c is not None:
@@ -103,6 +107,6 @@ def _channel(plan: Plan, whose: str, probe: Probe, seen: Observed, count: int) -
         scale = curve.nominal.slope(seen.junction_c) * to_c
         yield rectangular(f"{whose}-cold-junction", junction.error_limit_c, "°C", scale)
     elif isinstance(accuracy, ResistanceAccuracy) and probe.label in plan.uncancelled_ma:
-        emf_uv = ASSUMED_EMF_UV if accuracy.thermal_emf_uv is None else accuracy.thermal_emf_uv
+        emf_uv = thermal_emf_limit_uv(accuracy)
         ohms_per_uv = 1e-3 / plan.uncancelled_ma[probe.label]
         yield rectangular(f"{whose}-thermal-emf", emf_uv, "µV", ohms_per_uv * to_c)
