@@ -1,5 +1,6 @@
 """A quick slice of benchmarks/uncertainty.py, and errors that it needs the simulator to draw."""
 
+from math import hypot
 from statistics import pstdev
 
 import pytest
@@ -54,3 +55,15 @@ def test_thermal_emf_is_drawn_up_to_its_stated_limit(night):
     night.short("0001").bench["readout"]["bridge"]["resistance"]["thermal_emf_uv"] = 20
     emfs_mv = [world.read(world.plan.sensors[0], None) for world in worlds(night)]
     assert pstdev(emfs_mv) == approx(0.02 / 3**0.5, rel=0.15)
+
+
+@pytest.mark.parametrize(("instability_c", "expected_c"), [(0.02, 0.0115), (0.003, None)])
+def test_brief_cycles_do_not_hide_a_ripple_that_matters(night, instability_c, expected_c):
+    """GOST 8.461 annex В has 0.02/√3 = 0.0115 °C for a bath that is stable within ±0.02 °C."""
+    night.short("0007").bench["source"]["bath"]["instability_c"] = instability_c
+    [point] = night.simulate()["sensors"][0]["points"]
+    terms = {term["name"]: term["contribution_c"] for term in point["budget"]}
+    unseen_c = terms.get("unseen-instability")
+    assert (unseen_c and hypot(terms["source-instability"], unseen_c)) == approx(
+        expected_c, abs=1e-4
+    )

@@ -56,6 +56,7 @@ class World:
         self._wiring: dict[tuple[str, int | None], Probe] = {}
         self._floating_mv: dict[Probe, tuple[float, float]] = {}
         self._junction_c = self._true_junction_c(has_errors)
+        self._couples_junction_c = self._junction_c + self._junction_spread_c() * has_errors
         self._last_read: dict[Probe, float] = {}
         self._mischief = self.random("faults")
         self._troubled = {fault.target for fault in scenario.fault}
@@ -118,6 +119,13 @@ class World:
             return 0.02 if junction.kind == "ice" else AMBIENT_C + 1
         error_c = self.random("junction").uniform(-1, 1) * junction.error_limit_c * has_errors
         return junction.temperature_c + error_c
+
+    def _junction_spread_c(self) -> float:
+        """How far the couples' ends are from the thermometer or readout that watches them."""
+        junction = self.plan.job.cold_junction
+        if junction is None or junction.temperature_c is not None:
+            return 0.0
+        return self.random("junction").uniform(-1, 1) * junction.error_limit_c
 
     def random(self, purpose: str) -> Random:
         """Each thing has its own stream, so that a change to one leaves the rest as they were."""
@@ -207,7 +215,7 @@ class World:
         ):
             t += _SPIKE_C
         if drive is None:
-            emf_mv = thermometer.millivolts(t, self._junction_c)
+            emf_mv = thermometer.millivolts(t, self._couples_junction_c)
             if (
                 isinstance(probe, Sensor)
                 and not is_couple

@@ -26,6 +26,7 @@ class PointRun:
         self._reference = scan.point.reference_probe
         self._settling = Settling(scan)
         self._strikes: Counter[Probe] = Counter()
+        self._cycles_s = 0.0
 
     def run(self) -> dict[str, Any]:
         """What the journal keeps as this step: the readings behind each result, or why none."""
@@ -40,13 +41,16 @@ class PointRun:
             self._rig.journal.note(problem := timeout.cause)
         return {
             "results": {p.key: [each.readings for each in taken] for p, taken in results.items()},
+            "cycles_s": self._cycles_s,
             "problem": problem and problem.stored(),
         }
 
     def _attempt(self) -> Results:
         """Every probe's results, or none if the point has to be measured again."""
+        began_s = self._rig.clock.now()
         try:
             results = self._cycles()
+            self._cycles_s = self._rig.clock.now() - began_s
             doubts = dict(self._doubts(results)) if results else {}
         except BadSignal as bad:
             doubts = {bad.probe: bad.cause}

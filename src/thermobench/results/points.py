@@ -1,12 +1,13 @@
 """One sensor at one point: from its readings to its deviation, uncertainty and verdict."""
 
+import math
 from dataclasses import dataclass
 from statistics import stdev
 from typing import Any
 
 from thermobench.inputs.plan import Point
 from thermobench.inputs.probes import Probe, Sensor
-from thermobench.metrology.budget import Term, expanded, mean, spread
+from thermobench.metrology.budget import Term, expanded, mean, rectangular, spread
 from thermobench.metrology.curves import MARGIN_C, within
 from thermobench.metrology.decision import Verdict, decide, zone
 from thermobench.metrology.thermocouples import by_nearest_entry
@@ -19,6 +20,7 @@ from thermobench.wording import Notice, info
 UNCERTAINTY_SHARE = 1 / 2
 #: A resistance thermometer that is further out than this is another sensor, or on another channel.
 _IMPLAUSIBLE_C = 50.0
+_NEGLIGIBLE = 1.05
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,7 @@ def measurement(series: Series, sensor: Sensor) -> Measurement | Notice:
         own |= _scatter(series, sensor)
 
     terms = budget(plan, point, sensor, _observed(series, sensor))
+    terms += _unseen_instability(series, terms)
     figures = uncertainty_figures(point, sensor, t, terms)
     listed_terms = figures.pop("budget")
     figures |= {"reference_c": t, **own}
@@ -126,6 +129,22 @@ def _observed(series: Series, sensor: Sensor) -> Observed:
             p: series.scatter(p, as_one_series=point.is_series and p is sensor) for p in probes
         },
     )
+
+
+def _unseen_instability(series: Series, terms: list[Term]) -> list[Term]:
+    """Cycles that are over in seconds miss a ripple of minutes, on which a slow sensor lags.
+
+    Where that changes U by less than its rounding may, the standard's budget is left as it is.
+    In a type test it always counts, since the larger terms cancel in a difference.
+    """
+    seen = next((term for term in terms if term.name == "source-instability"), None)
+    if seen is None or not series.is_brief:
+        return []
+    stated = rectangular("", series.point.source.instability_c.at(mean(series.reference_c)))
+    rest_c = math.sqrt(max(stated.contribution_c**2 - seen.contribution_c**2, 0))
+    unseen = Term("unseen-instability", "rectangular", rest_c)
+    matters = expanded([*terms, unseen]) > _NEGLIGIBLE * expanded(terms) or series.plan.rules.tests
+    return [unseen] if matters else []
 
 
 def _scatter(series: Series, sensor: Sensor) -> dict[str, float]:

@@ -17,6 +17,8 @@ from thermobench.results.budgets import expected_junction_c
 class Series:
     def __init__(self, plan: Plan, point: Point, step: Mapping[str, Any], journal: Journal) -> None:
         self.plan, self.point = plan, point
+        #: Whether the cycles are known to have been too short to show the source's whole ripple.
+        self.is_brief: bool = step.get("cycles_s", math.inf) < 60 * plan.job.stability_window_min
         numbers: Mapping[str, list[list[int]]] = step["results"]
         records = journal.fetch(
             seq for each in numbers.values() for result in each for seq in result
