@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 import thermobench
@@ -53,7 +54,7 @@ def test_only_some_can_run_unattended(trial):
 
 
 def follow(case):
-    """The true temperature of the first sensor's surroundings, second by second."""
+    """The true temperature of the first sensor's surroundings, at each exchange."""
     course = []
 
     def tamper(simulation):
@@ -75,9 +76,10 @@ def test_gost_keeps_to_50_degrees_a_minute_in_a_fast_block_and_between_sources(t
     result, course = follow(case)
     assert unmet(result, "501") == {"cycles"}
     assert verdicts(result) == {"501": "incomplete"}  # one cycle is not the standard's ten
-    every_15_s = list({time_s // 15: t for time_s, t in course}.values())
-    assert max(every_15_s) > 249
-    assert max(abs(b - a) for a, b in zip(every_15_s, every_15_s[4:], strict=False)) <= 50
+    times_s, temperatures_c = np.array(course).T
+    every_second = np.interp(np.arange(times_s[-1]), times_s, temperatures_c)
+    assert max(every_second) > 249
+    assert max(abs(every_second[60:] - every_second[:-60])) <= 50
 
 
 def test_jb_puts_sensors_into_a_source_that_is_already_hot(trial):
