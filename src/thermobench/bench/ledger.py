@@ -57,7 +57,7 @@ class Ledger:
         """A step for each load, beginning with the one that is on the bench."""
         point, staging = visit.point, self._staging
         loads = self._plan.loads(point, (s for s in sensors if s.key not in self._set_aside))
-        self._rig.schedule.arrive(visit)
+        self._rig.forecast.begin(visit)
         for load in sorted(loads, key=lambda load: load != staging.load):
             staged = partial(self._staged, visit, loads[load], work)
             outcome = self.take(visit.test, visit.kind, point.step_key(load), staged)

@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from thermobench.bench.desk import Desk
+from thermobench.bench.forecast import Forecast
 from thermobench.bench.heat import POLL_S, Heat
 from thermobench.bench.instruments import Instrument
 from thermobench.bench.itinerary import Visit
@@ -67,6 +68,7 @@ class Rig:
         self.room = RoomLog(instruments.get(plan.room_logger), plan.rules, self.vigil)
         drivers = {name: each.driver for name, each in instruments.items()}
         self.schedule = Schedule(plan, drivers, visits)
+        self.forecast = Forecast(plan, self.schedule)
         #: Names the step that is being taken, and is the same when a resumed run takes it again.
         self.step_in_hand = ""
         self._operator = operator

@@ -111,17 +111,11 @@ class Settling:
 
     def _is_still_arriving(self) -> bool:
         """A long sweep that began too early would only have to be made again."""
-        window = self.windows[self._reference]
-        if (
-            self._has_swept
-            or not self._reference
-            or self._rig.schedule.sweep_s(self._point) < _LONG_SWEEP_S
-        ):
+        is_short = self._rig.schedule.times[self._point].sweep_s < _LONG_SWEEP_S
+        if self._has_swept or is_short or not self._reference:
             return False
-        lately_c = window.values_c[-_LOOKS:]
-        self._has_swept = len(lately_c) == _LOOKS and spread(lately_c) <= self.limit_c(
-            self._reference
-        )
+        lately_c, limit_c = self.windows[self._reference].values_c[-_LOOKS:], self.limit_c(None)
+        self._has_swept = len(lately_c) == _LOOKS and spread(lately_c) <= limit_c
         return not self._has_swept
 
     def _add(self, probe: Probe | None, time_s: float, value_c: float, reference_c: float) -> None:
@@ -178,11 +172,16 @@ class Settling:
         limit_c = self.limit_c(self._reference)
         t = scan.watch.own.latest_c if scan.reference_c is None else scan.reference_c
         now_s = self._rig.clock.now()
-        quiet_s = window.span_s if window.drift_c <= limit_c else None
-        left_s = self._rig.schedule.left_s(now_s, t, scan.is_in_band(), quiet_s, cycle)
+        forecast = self._rig.forecast
+        if cycle:
+            left_s = forecast.measuring_s(now_s, cycle)
+        elif scan.is_in_band():
+            left_s = forecast.settling_s(now_s, window.span_s * (window.drift_c <= limit_c))
+        else:
+            left_s = forecast.approaching_s(now_s, t)
         if phase == "holding":  # when the windows are as the wait left them, and long out of date
             window = Window(0)
-        if following := self._rig.schedule.due_to_be_heated(left_s):
+        if following := forecast.due_to_be_heated(left_s):
             self._rig.heat.get_ready(following.source_name, following.setpoint_c)
         self._rig.journal.append(
             "progress",
@@ -200,6 +199,6 @@ class Settling:
                 if self.windows[s].values_c and window.values_c
             },
             waiting_for=[sensor.label for sensor in waiting],
-            left_s=round(max(left_s - done_s, 0)),
-            **({"test": test} if (test := self._rig.schedule.test) else {}),
+            left_s=round(max(left_s - done_s, 0) + forecast.later_s()),
+            **({"test": test} if (test := forecast.visit.test) else {}),
         )
