@@ -104,6 +104,21 @@ def test_numbers_give_numbers_and_arrays_keep_their_shape():
     assert curve("Pt100").slope([]).shape == (0,)
 
 
+@pytest.mark.parametrize("definition", [*NOMINAL, *INDIVIDUAL, "K", "S"], ids=str)
+def test_a_number_gives_what_it_gives_in_a_long_array(definition):
+    made = curve(definition)
+    joints = [t for t in (0, 0.01, 100, 1064.18) if made.range_c[0] <= t <= made.range_c[1]]
+    t = np.append(np.linspace(*made.range_c, 40_000), joints)
+    some = [*range(0, 40_000, 997), *range(39_999, len(t))]
+    for method, given in ((made.signal, t), (made.slope, t), (made.temperature, made.signal(t))):
+        assert [method(given[i]) for i in some] == approx(method(given)[some], abs=1e-9)
+
+
+def test_curves_of_one_name_do_not_share_their_answers():
+    ohms = [curve(INDIVIDUAL[-1] | {"r0_ohm": r0}).signal(0) for r0 in range(99, 103)]
+    assert ohms == [99, 100, 101, 102]
+
+
 @pytest.mark.parametrize("t", [855.001, -205.001, np.nan, np.inf, [0, 900]])
 def test_beyond_the_margin_is_an_error(t):
     with pytest.raises(ValueError, match="outside the range of Pt100"):

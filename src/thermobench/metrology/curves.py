@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, TypeAlias, overload
 
 import numpy as np
@@ -17,6 +17,8 @@ Unit: TypeAlias = Literal["Ω", "mV", "°C"]
 MARGIN_C = 5.0
 #: With the margin, this keeps an individual curve within 20 °C of its calibration points.
 BEYOND_POINTS_C = 15.0
+#: A long array is taken so many values at a time, which stay in the processor's cache.
+_BLOCK = 16_384
 
 
 def within(t: float, range_c: Range, margin_c: float = 0.0) -> bool:
@@ -25,6 +27,11 @@ def within(t: float, range_c: Range, margin_c: float = 0.0) -> bool:
 
 def polynomial(coefficients: Sequence[float], x: Array) -> Array:
     """Σ cᵢ·xⁱ by Horner's rule, in place: several times faster than numpy's on long arrays."""
+    if x.shape == (1,):  # plain floats round alike, without numpy's cost for each step
+        number, value = float(x[0]), float(coefficients[-1])
+        for coefficient in coefficients[-2::-1]:
+            value = value * number + coefficient
+        return np.array([value])
     total = np.full_like(x, coefficients[-1])
     for coefficient in coefficients[-2::-1]:
         total *= x
@@ -49,6 +56,19 @@ def newton(
         if np.abs(step).max(initial=0.0) < 1e-7:
             break
     return x
+
+
+@lru_cache(maxsize=256)
+def _of_number(function: Callable[[Array], Array], number: float) -> float:
+    """Remembered, since the budget of every sensor asks the same of the reference's curve."""
+    return float(function(np.array([number]))[0])
+
+
+def _in_blocks(function: Callable[[Array], Array], values: Array) -> Array:
+    answer = np.empty_like(values)
+    for start in range(0, values.size, _BLOCK):
+        answer[start : start + _BLOCK] = function(values[start : start + _BLOCK])
+    return answer
 
 
 class Curve(ABC):
@@ -133,13 +153,15 @@ class Curve(ABC):
     def _apply(
         self, function: Callable[[Array], Array], given: float | Numbers, limits: Range, unit: str
     ) -> float | Array:
+        low, high = limits[0] - 1e-9, limits[1] + 1e-9
+        if isinstance(given, float | int) and low <= given <= high:
+            return _of_number(function, given + 0.0)  # the cache would take −0 and 0 for one
         values = np.asarray(given, dtype=np.float64)
         flat = values.reshape(-1)
-        low, high = limits[0] - 1e-9, limits[1] + 1e-9
         if flat.size and not (low <= flat.min() and flat.max() <= high):
             stray = flat[~((flat >= low) & (flat <= high))][0]
             raise ValueError(self._complaint(stray, unit))
-        answer = function(flat)
+        answer = _in_blocks(function, flat)
         return answer.reshape(values.shape) if values.ndim else float(answer[0])
 
 

@@ -1,5 +1,6 @@
 """Curves made of smooth pieces, which need not meet exactly at their joints."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -27,8 +28,8 @@ class PiecewiseCurve(Curve):
         return [piece.from_c for piece in self.pieces[1:]]
 
     @cached_property
-    def _joint_signals(self) -> Array:
-        return self._signal(np.array(self._joints_c, dtype=float)) - 1e-13
+    def _joint_signals(self) -> list[float]:
+        return [float(each) - 1e-13 for each in self._signal(np.array(self._joints_c, dtype=float))]
 
     @cached_property
     def _starts(self) -> tuple[Array, Array]:
@@ -38,8 +39,10 @@ class PiecewiseCurve(Curve):
         return even, np.interp(even, signals, t)
 
     def _by_piece(
-        self, x: Array, joints: Sequence[float] | Array, compute: Callable[[Piece, Array], Array]
+        self, x: Array, joints: Sequence[float], compute: Callable[[Piece, Array], Array]
     ) -> Array:
+        if x.shape == (1,):
+            return compute(self.pieces[bisect_right(joints, x[0])], x)
         numbers = np.zeros(x.shape, dtype=np.int8)
         for joint in joints:
             numbers += x >= joint
@@ -60,7 +63,7 @@ class PiecewiseCurve(Curve):
 
         def solve(piece: Piece, target: Array) -> Array:
             place = (target - even[0]) / (even[1] - even[0])
-            index = np.clip(place.astype(np.intp), 0, len(t) - 2)
+            index = np.minimum(np.maximum(place.astype(np.intp), 0), len(t) - 2)
             start = t[index] + (place - index) * (t[index + 1] - t[index])
             return newton(piece.signal, piece.slope, target, start)
 
