@@ -56,11 +56,14 @@ def write_documents(dossier: Dossier, folder: Path, language: Language) -> list[
 
 
 def _orders(sections: Sections, stems: dict[str, str]) -> Iterator[_Order]:
-    yield _Order("protocol.pdf", "protocol", partial(protocol, sections))
+    """The protocol is last: Typst sweeps its cache after every document, and a long one leaves
+    that cache so large that each certificate would take longer, the more sensors there are.
+    """
     for place, sensor in enumerate(sections.result["sensors"], 1):
         if paper := sections.dossier.paper_for(sensor):
             content = partial(_CONTENTS[paper], sections, sensor, place)
             yield _Order(f"{paper}-{stems[sensor['serial']]}.pdf", paper, content)
+    yield _Order("protocol.pdf", "protocol", partial(protocol, sections))
 
 
 def _page_data(document: Document, sections: Sections) -> dict[str, Any]:
