@@ -1,5 +1,7 @@
 """The `thermobench` command. Each command imports only what it needs, so as to start fast."""
 
+import atexit
+import gc
 import io
 import sys
 from pathlib import Path
@@ -346,4 +348,6 @@ def main() -> None:
             stream, io.TextIOWrapper
         ):  # on Windows a pipe would be in the local code page
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    # Python's last collection would spend a sixth of a short command on tidying its memory.
+    atexit.register(gc.freeze)
     app(prog_name="thermobench")
