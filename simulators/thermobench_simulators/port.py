@@ -29,7 +29,9 @@ class Port:
         """Also brings the instrument up to the present."""
         now_s = self._clock.now()
         self._world.advance()
-        lost_power = self._world.faults.began(self._name, "power-cycle", self._seen_at, now_s)
+        lost_power = now_s > self._seen_at and self._world.faults.began(
+            self._name, "power-cycle", self._seen_at, now_s
+        )
         if lost_power:
             self.dialect.power_up()
         self._seen_at = now_s

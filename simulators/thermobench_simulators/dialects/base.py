@@ -50,7 +50,7 @@ class Dialect:
 
     def split(self, received: bytes) -> tuple[list[bytes], bytes]:
         """The complete commands, and what is left over."""
-        *lines, rest = re.split(rb"[\r\n]", received)
+        *lines, rest = received.replace(b"\r", b"\n").split(b"\n")
         return [line for line in lines if line.strip()], rest
 
     def respond(self, request: bytes) -> bytes:

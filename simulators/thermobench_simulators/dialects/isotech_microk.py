@@ -1,7 +1,5 @@
 """Isotech microK. A reading takes two seconds, and a reply ends with a bare CR."""
 
-import re
-
 from thermobench_simulators.dialects.base import NUMBER, ReadoutDialect, command
 
 _OVERLOAD = 9.9e37
@@ -9,7 +7,7 @@ _OVERLOAD = 9.9e37
 
 def _formatted(value: float) -> str:
     """With an exponent of three digits."""
-    return re.sub(r"E([+-])", r"E\g<1>0", f"{value:.10E}").replace("E+", "E")
+    return f"{value:.10E}".replace("E-", "E-0").replace("E+", "E0")
 
 
 class MicroK(ReadoutDialect):

@@ -87,6 +87,8 @@ class Profile:
         return float(self.temperatures[0]), float(self.temperatures[-1])
 
     def at(self, t: float) -> float:
+        if not isinstance(self.given, list):
+            return float(self.given)
         return float(np.interp(t, self.temperatures, self.values))
 
     @classmethod
