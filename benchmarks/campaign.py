@@ -10,9 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from random import Random
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-
-from support import Case
+from measuring import Case
 
 #: A night that lasts longer has hung.
 LONGEST_S = 14 * 3600

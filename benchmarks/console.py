@@ -3,15 +3,12 @@
 python benchmarks/console.py
 """
 
-import sys
 import tempfile
 import time
 from pathlib import Path
 from statistics import median
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-
-from support import Case
+from measuring import Case
 from thermobench.console.routes import create_app
 
 

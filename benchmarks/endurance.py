@@ -3,12 +3,11 @@
 python benchmarks/endurance.py
 """
 
-import json
 import tempfile
 from pathlib import Path
 from statistics import median
 
-from measuring import Case, watched
+from measuring import Case, read_json, watched
 
 
 def main():
@@ -25,7 +24,7 @@ def main():
         )
         killed_at_h = case.records("held")[-1].data["seconds"] / 3600
         second = watched("resume", case.out)
-        result = json.loads((case.out / "result.json").read_text(encoding="utf-8"))
+        result = read_json(case.out / "result.json")
         print(f"killed after {killed_at_h:.0f} h at temperature; then {result['status']}")
         print(f"bench time {result['duration_s'] / 3600:.1f} h")
         print(f"journal {journal.stat().st_size / 1e6:.0f} MB")

@@ -13,9 +13,9 @@ import psutil
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from support import COMMAND, Case
+from support import COMMAND, Case, read_json, sensor
 
-__all__ = ["COMMAND", "Case", "Figure", "Usage", "best_seconds", "watched"]
+__all__ = ["COMMAND", "Case", "Figure", "Usage", "best_seconds", "read_json", "sensor", "watched"]
 
 
 @dataclass(frozen=True)

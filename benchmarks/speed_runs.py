@@ -10,8 +10,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from measuring import COMMAND, Case, Figure, best_seconds, watched
-from support import read_json
+from measuring import COMMAND, Case, Figure, best_seconds, read_json, watched
 
 
 @contextmanager

@@ -18,9 +18,7 @@ from statistics import fmean
 
 from scipy.stats import binomtest
 
-sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-
-from support import Case, sensor
+from measuring import Case, sensor
 
 CONFIDENCE = 0.99
 #: The source starts this near to its set point, so that slow sensors have something to catch up.

@@ -148,3 +148,10 @@ def test_a_full_disk_parks_the_source_and_the_run_resumes_later(night, monkeypat
     assert (codes(result, "error"), exit_status(result)) == ({"journal-failed"}, 3)
     assert night.world.sources["bath"].setpoint_c == 25
     assert set(verdicts(thermobench.resume(night.out)).values()) == {"pass"}
+
+
+def test_a_type_test_of_format_1_still_audits_and_resumes(tmp_path):
+    folder = shutil.copytree(KEPT / "format-1-type-test", tmp_path / "kept")
+    assert cli("audit", folder).exit_code == 0
+    resumed = thermobench.resume(cut_short(folder, tmp_path / "cut", 150))
+    assert verdicts(resumed) == verdicts(read_json(folder / "result.json")) == {"501": "pass"}

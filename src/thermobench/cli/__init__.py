@@ -344,9 +344,8 @@ def console(
 
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(
-            stream, io.TextIOWrapper
-        ):  # on Windows a pipe would be in the local code page
+        # On Windows a pipe would be in the local code page.
+        if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     # Python's last collection would spend a sixth of a short command on tidying its memory.
     atexit.register(gc.freeze)
