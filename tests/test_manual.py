@@ -97,6 +97,17 @@ def test_a_laboratorys_own_driver(night, tmp_path):
     assert set(verdicts(json.loads(ran.stdout)).values()) == {"pass"}
 
 
+def test_a_procedure_can_ask_for_a_number(night):
+    night.short("0001").job["procedure"] = "asks.py"
+    script = """
+from thermobench.procedure import Procedure
+PROCEDURE = Procedure(lambda bench: bench.fail(bench.sensors[0], f"{bench.ask_number('Mass?')} g"))
+"""
+    night.write().with_name("asks.py").write_text(script, encoding="utf-8")
+    result = night.simulate(lambda simulation: setattr(simulation.person, "_act", lambda: "12,5"))
+    assert result["sensors"][0]["reasons"][0]["message"] == "12.5 g"
+
+
 def test_a_laboratorys_own_procedure_and_its_resumption(night, tmp_path):
     def second_seal_is_broken(simulation):
         operator, act = simulation.person, simulation.person._act

@@ -8,7 +8,8 @@ import re
 from typing import Literal
 
 from thermobench.driver import NUMBER, InstrumentError, Source, Wire, WrongUnit
-from thermobench_drivers.sources import answers, measured, unknown_model
+from thermobench_drivers.replies import unknown_model
+from thermobench_drivers.sources import answers, measured
 
 _VALUE = rf"\s*({NUMBER})\s*([CF])"
 _CUTOUT = rf"(?i)cu?:{_VALUE},\s*(in|out)"

@@ -6,6 +6,7 @@ from typing import Literal
 
 from thermobench.driver import NUMBER, Channel, InstrumentError, Wire
 from thermobench_drivers.readouts import Channels, Polled, value_of
+from thermobench_drivers.replies import unknown_model
 
 #: It takes five commands a second at most.
 _GAP_S = 0.2
@@ -27,7 +28,7 @@ class Hart1590(Polled):
         self.link.wait(_GAP_S)
         reply = self.link.synchronise("v", r"VER: *([^,]+),.+")
         if reply[1].strip() != "1590":
-            raise InstrumentError(f"it is a {reply[0]!r}, which this driver does not know")
+            raise unknown_model(reply[0])
         return reply[0]
 
     def prepare(self) -> None:

@@ -8,7 +8,8 @@ import re
 from typing import Any
 
 from thermobench.driver import InstrumentError, Source, Wire, WrongUnit
-from thermobench_drivers.sources import answers, measured, unknown_model
+from thermobench_drivers.replies import unknown_model
+from thermobench_drivers.sources import answers, measured
 
 _NUMBER = r"[+-]?\d{1,3}(?:\.\d+)?"
 #: Not the FC coolers or the FP50-MH, on which the same queries mean other things.

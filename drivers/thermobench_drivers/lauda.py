@@ -3,7 +3,8 @@
 import re
 
 from thermobench.driver import InstrumentError, Source, Wire
-from thermobench_drivers.sources import measured, unknown_model
+from thermobench_drivers.replies import unknown_model
+from thermobench_drivers.sources import measured
 
 _NUMBER = r"[+-]? *\d{1,4}(?:\.\d*)?"
 _KNOWN = r"\b(MC|BC_LOOP|ECO|PRO|INT|R?P +\d+)\b"

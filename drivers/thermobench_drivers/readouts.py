@@ -8,11 +8,11 @@ from typing import Annotated
 from pydantic import Field
 
 from thermobench.driver import Channel, InstrumentError, Link, Overload, Readout
+from thermobench_drivers.replies import OVERLOAD
 
 Seconds = Annotated[float, Field(ge=1, le=60)]
 Channels = Annotated[tuple[int, ...], Field(min_length=1)]
 
-_OVERLOAD = 1e30
 #: No thermocouple gives this much.
 _MAX_VOLTS = 0.2
 
@@ -20,7 +20,7 @@ _MAX_VOLTS = 0.2
 def value_of(link: Link, reply: re.Match[str], group: int | str = 0) -> float:
     """The number in a reply, which the journal gets as the raw one whatever was asked since."""
     link.reply = reply.string
-    if abs(value := float(reply[group])) > _OVERLOAD:
+    if abs(value := float(reply[group])) > OVERLOAD:
         raise Overload
     return value
 

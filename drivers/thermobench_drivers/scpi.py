@@ -3,18 +3,17 @@
 import re
 
 from thermobench.driver import InstrumentError, Link, Overload
+from thermobench_drivers.replies import OVERLOAD, unknown_model
 
 #: Maker, model, serial and firmware. No reading or error message has this form.
 _IDENTITY = r"[A-Za-z][^,]*,([^,]*),[^,]*,.*"
-#: Meters send 9.9e37, with either sign, in place of a value that they could not measure.
-_OVERLOAD = 1e30
 
 
 def identify(link: Link, models: str) -> re.Match[str]:
     """The reply to `*IDN?`, whose first group is the model. Any other model is refused."""
     reply = link.synchronise("*IDN?", _IDENTITY)
     if not re.fullmatch(models, reply[1].strip(), re.IGNORECASE):
-        raise InstrumentError(f"it is a {reply[0]!r}, which this driver does not know")
+        raise unknown_model(reply[0])
     return reply
 
 
@@ -27,6 +26,6 @@ def refuse_errors(link: Link) -> None:
 
 def reading(link: Link, command: str, takes_s: float) -> float:
     value = link.number(command, takes_s=takes_s)
-    if abs(value) > _OVERLOAD:
+    if abs(value) > OVERLOAD:
         raise Overload
     return value

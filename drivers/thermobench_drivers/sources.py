@@ -3,10 +3,6 @@
 from thermobench.driver import InstrumentError, Link
 
 
-def unknown_model(identity: str) -> InstrumentError:
-    return InstrumentError(f"it is a {identity!r}, which this driver does not know")
-
-
 def answers(link: Link, query: str, pattern: str) -> bool:
     """Whether this model has a query. Twice, so that one lost reply does not disarm a check."""
     return any(link.optional(query, pattern) for _ in range(2))

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, Field
 
 from thermobench.driver import NUMBER, Channel, Overload, Readout, Source, Wire, WrongUnit
+from thermobench_drivers.replies import OVERLOAD
 
 #: Each unit's quantity, and what takes it to ohms, millivolts or °C.
 _READOUT_UNITS: dict[str, tuple[Any, float]] = {
@@ -17,7 +18,6 @@ _READOUT_UNITS: dict[str, tuple[Any, float]] = {
 }
 #: Each scale's zero of Celsius, and its degrees to a kelvin.
 _SOURCE_UNITS = {"C": (0.0, 1.0), "K": (273.15, 1.0), "F": (32.0, 1.8)}
-_OVERLOAD = 1e30
 
 
 def _one_line(text: str) -> str:
@@ -192,6 +192,6 @@ class Text(Source, Readout):
         forms = (_pattern(each, channel.number) for each in (options.read.reply, *options.overload))
         ask = options.read.ask.replace("{channel}", number)
         reply = self.link.query(ask, "|".join(forms), takes_s=options.reading_s)
-        if reply[1] is None or reply[0] in options.overload or abs(float(reply[1])) > _OVERLOAD:
+        if reply[1] is None or reply[0] in options.overload or abs(float(reply[1])) > OVERLOAD:
             raise Overload
         return float(reply[1]) * _READOUT_UNITS[options.unit][1]

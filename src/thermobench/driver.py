@@ -12,7 +12,7 @@ from thermobench.wire.roles import (
     Source,
 )
 from thermobench.wire.transports import Wire
-from thermobench.wording import info
+from thermobench.wording import info as info  # for the manual driver alone
 
 __all__ = [
     "NUMBER",
@@ -28,5 +28,4 @@ __all__ = [
     "Source",
     "Wire",
     "WrongUnit",
-    "info",
 ]

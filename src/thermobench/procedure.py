@@ -2,7 +2,7 @@
 
 from thermobench.bench.procedures import Procedure
 from thermobench.bench.steps import Bench
-from thermobench.inputs.job import PointEntry
+from thermobench.inputs.job import PointEntry as PointEntry  # for our own proposals alone
 from thermobench.inputs.plan import Plan, Point
 from thermobench.inputs.probes import Sensor
 from thermobench.inputs.rules import Rules
@@ -13,7 +13,6 @@ __all__ = [
     "Notice",
     "Plan",
     "Point",
-    "PointEntry",
     "Procedure",
     "Rules",
     "Sensor",

@@ -1,11 +1,14 @@
 """What saves bench time, and that it costs no rule. benchmarks/hours.py has the figures."""
 
+from itertools import takewhile
+
 import pytest
 
 import hours
 import thermobench
 from benches import BENCHES
 from support import Case, codes, cut_short, sensor, verdicts
+from thermobench.journal import Journal
 
 
 def test_a_night_is_near_the_floor_and_keeps_the_rule_that_a_quiet_minute_breaks():
@@ -73,3 +76,13 @@ def test_a_source_that_is_only_being_made_ready_is_watched_and_parked(two_source
     assert "overshoot" in codes(result, "error")
     assert two_sources.records("stopping")[0].elapsed_s < sent_s + 300
     assert not two_sources.world.sources["block"].output_on
+
+
+def test_a_resumed_run_first_parks_a_source_that_was_left_on(two_sources, tmp_path):
+    two_sources.scenario["source"] = {"block": {"start_c": 200}}
+    two_sources.simulate()
+    thermobench.resume(cut := cut_short(two_sources.out, tmp_path / "cut", 1))
+    with Journal(cut) as journal:
+        records = list(journal.records("reading", "command"))
+    before_readings = takewhile(lambda record: record.kind == "command", records)
+    assert "SOUR:SPO 35.00" in [record.data["text"] for record in before_readings]

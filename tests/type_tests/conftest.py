@@ -10,8 +10,6 @@ def trial(tmp_path, short_endurance):
     def make(test, standard="gost-r-8.625", **defect):
         case = Case(tmp_path / f"{test}-{standard}", test).keep("501", "502")
         case.job["type_test"]["standard"] = standard
-        if standard == "jb-t-8622":
-            case.job["type_test"].pop("max_current_ma", None)
         good = {"deviation_c": 0.04, "self_heating_c_per_mw": 0.02, "thermal_emf_uv": 4}
         case.scenario["sensor"] = {"501": good, "502": good | defect}
         return case

@@ -27,6 +27,9 @@ def on_the_multimeter(case):
         ("hysteresis", lambda c: c.job["type_test"].update(standard="jb-t-8622"), "not-in-standard"),
         ("hysteresis", lambda c: c.job.update(point=[{"setpoint_c": t, "source": s} for t, s in ((-50, "bath"), (100, "bath"), (250, "block"))]), "test-needs-point-beside"),
         ("cycling", lambda c: c.rows[1].update(range_max_c=300), "samples-differ"),
+        ("self-heating", lambda c: c.job["type_test"].update(standard="jb-t-8622", max_current_ma=1), "test-current-too-low"),
+        ("immersion", lambda c: [row.update(min_immersion_mm=200) for row in c.rows], "depths-swapped"),
+        ("response-time", lambda c: c.job["type_test"]["recorder"].update(readout="bridge"), "channel-taken"),
         ("cycling", lambda c: c.job.pop("type_test"), "type-test-not-stated"),
         ("cycling", lambda c: c.job.update(procedure="calibration"), "not-a-type-test"),
         ("type-test", lambda c: None, "too-few-samples"),
@@ -146,3 +149,68 @@ def test_a_plunge_that_never_comes_is_asked_for_again_and_then_given_up(trial):
     case = trial("response-time").keep("501")
     assert reasons(case.simulate(never_plunges), "501") == {"no-step"}
     assert sum(r.data["notice"]["code"] == "ask-plunge" for r in case.records("prompt")) == 3
+
+
+def asked_at_s(case, code):
+    case.simulate()
+    return next(r.elapsed_s for r in case.records("prompt") if r.data["notice"]["code"] == code)
+
+
+def test_a_recorder_that_freezes_in_the_plunge_does_not_make_a_slow_sensor_quick(trial):
+    case = trial("response-time", time_constant_s=28).keep("502")
+    result = case.fault(
+        asked_at_s(case, "ask-plunge") + 33, "meter", "frozen", for_s=100
+    ).simulate()
+    assert figures(result, "502")["response 63.2"]["value"] == pytest.approx(28, rel=0.05)
+    assert "no-step" in codes(result)
+
+
+def test_a_channel_that_fails_among_the_emfs_costs_only_its_own_sensor(trial):
+    case = trial("thermoelectric", thermal_emf_uv=20_000)
+    assert verdicts(case.simulate()) == {"501": "pass", "502": "incomplete"}
+
+
+def test_a_hold_that_gets_no_further_stops_and_parks(trial):
+    case = in_one_block(trial("hot-insulation")).keep("501")
+    case.job["point_timeout_min"] = 40
+    case.simulate()
+    nearly_s = next(r.elapsed_s for r in case.records("source") if r.data["temperature_c"] > 145)
+    result = case.fault(nearly_s + 1, "block", "frozen").simulate()
+    assert (codes(result, "error"), verdicts(result)) == ({"not-held"}, {"501": "incomplete"})
+    assert case.world.sources["block"].setpoint_c == 25
+
+
+def test_the_time_before_hot_insulation_begins_again_if_the_bridge_was_away(trial):
+    case = in_one_block(trial("hot-insulation")).keep("501")
+    case.bench["reconnect_min"] = 60
+    due_s = asked_at_s(case, "ask-insulation")
+    case.fault(due_s - 60, "bridge", "disconnect", for_s=2000)
+    case.fault(due_s + 600, "block", "power-cycle", for_s=600)
+    assert asked_at_s(case, "ask-insulation") > due_s + 1200 + 7200
+
+
+def test_a_sensor_that_was_lost_at_the_top_has_no_hysteresis(trial):
+    case = in_one_block(trial("hysteresis")).fault(900, "502", "open", for_s=900)
+    assert verdicts(case.simulate()) == {"501": "pass", "502": "incomplete"}
+
+
+def test_a_boiler_that_was_lit_is_switched_off_however_early_the_run_stops(trial):
+    case = trial("type-test").keep("501").fault(0, "standard", "open")
+    gradients = dict.fromkeys(
+        ("instability_c", "vertical_gradient_c", "horizontal_gradient_c"), 0.005
+    )
+    case.bench["source"]["boiler"] = {"kind": "steam", **gradients}
+    case.job["type_test"]["tests"] = ["deviation"]
+    case.job["point"] = [
+        {"setpoint_c": 100, "source": "boiler"},
+        {"setpoint_c": 0, "source": "bath"},
+    ]
+    case.simulate()
+    asked = [each.data["notice"]["code"] for each in case.records("prompt")]
+    assert asked[-2:] == ["ask-put-in-steam", "ask-switch-off"]
+
+
+def test_insulation_waits_for_sensors_that_were_taken_out_hot_for_another_test(trial):
+    case = trial("type-test", "jb-t-8622").keep("501")
+    case.job["type_test"]["tests"] = ["hot-insulation", "explosion-protection", "insulation"]
+    assert figures(case.simulate(), "501")["insulation"]["value"] == 2000

@@ -1,11 +1,17 @@
 """The type tests of GOST R 8.625 and JB/T 8622: each by itself, or a whole programme."""
 
+import math
 from collections.abc import Iterator
 
 from thermobench.bench.trial import Trial
 from thermobench.procedure import Bench, Notice, Plan, Procedure, Rules, error
 from thermobench_procedures.type_tests.points import needs, propose
-from thermobench_procedures.type_tests.scripts import JB_CURRENT_MA, SCRIPTS, on_another_rig
+from thermobench_procedures.type_tests.scripts import (
+    JB_CURRENT_MA,
+    SCRIPTS,
+    low_current_ma,
+    on_another_rig,
+)
 
 #: GOST R 8.625 §7.1.
 SAMPLES = 3
@@ -34,11 +40,13 @@ def check(plan: Plan) -> Iterator[Notice]:
     if not plan.sensors:
         return
     yield from _samples(plan)
-    is_in_table = plan.sensors[0].curve.r0_ohm in JB_CURRENT_MA
-    if "self-heating" in plan.tests and not (
-        settings.is_gost or settings.max_current_ma or is_in_table
-    ):
-        yield error("missing-key", where, key="max_current_ma")
+    if "self-heating" in plan.tests and not settings.is_gost:
+        sample = plan.sensors[0]
+        current_ma = settings.max_current_ma or JB_CURRENT_MA.get(sample.curve.r0_ohm)
+        if current_ma is None:
+            yield error("missing-key", where, key="max_current_ma")
+        elif current_ma < 2 * (low_ma := low_current_ma(sample, 0)):
+            yield error("test-current-too-low", f"{where}.max_current_ma", current_ma=low_ma)
     for test in plan.tests:
         for need in (need for need in needs(plan, test) if not need.served_by(plan)):
             figures = {"low": need.low_c, "high": need.high_c, "kinds": ", ".join(need.kinds)}
@@ -56,6 +64,10 @@ def _samples(plan: Plan) -> Iterator[Notice]:
     yield from (
         error("missing-key", first.place, key=k) for k in keys if getattr(first.row, k) is None
     )
+    if "immersion_mm" in keys and (first.row.min_immersion_mm or 0) >= (
+        first.row.immersion_mm or math.inf
+    ):
+        yield error("depths-swapped", first.place)
     for sensor in plan.sensors:
         for key in (*_ALIKE, "load"):
             if getattr(sensor.row, key) != getattr(first.row, key):

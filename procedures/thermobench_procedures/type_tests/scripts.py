@@ -16,7 +16,7 @@ _IN_THE_ROOM_MIN = 15
 _SHALLOWEST_MM = 10
 
 
-def _low_current_ma(sensor: Sensor, t: float) -> float:
+def low_current_ma(sensor: Sensor, t: float) -> float:
     """For no more than 0.1 mW."""
     return min(math.floor(100 * math.sqrt(100 / sensor.curve.signal(t))) / 100, 1.0)
 
@@ -52,7 +52,7 @@ def self_heating(trial: Trial) -> None:
     settings, sample = trial.settings, trial.sensors[0]
     for medium in settings.heating_media:
         point = at(trial.plan, medium)
-        low_ma, declared_ma = _low_current_ma(sample, point.setpoint_c), settings.max_current_ma
+        low_ma, declared_ma = low_current_ma(sample, point.setpoint_c), settings.max_current_ma
         if settings.is_gost:
             declared_ma = declared_ma or max(each.current_ma for each in trial.sensors)
             ladder = [round(times * low_ma, 2) for times in (2, 5, 10)]
@@ -90,7 +90,7 @@ def immersion(trial: Trial) -> None:
     """§8.1; §6.8. The steps are of 20 mm, and of 10 mm once the reading has begun to move."""
     is_gost, sample = trial.settings.is_gost, trial.sensors[0]
     point = at(trial.plan, "liquid-zero" if is_gost else "boiling")
-    current_ma = None if is_gost else _low_current_ma(sample, point.setpoint_c)
+    current_ma = None if is_gost else low_current_ma(sample, point.setpoint_c)
     if not is_gost:
         trial.instruct("ask-ice-collar")
     depth_mm = sample.row.immersion_mm or 0

@@ -37,6 +37,12 @@ class Noise:
     deviation: float = 0.0
     stated_step: float = 0.0
 
+    @classmethod
+    def of(cls, probe: Probe, t: float, ohms_each: float = 1.0) -> "Noise":
+        """`ohms_each` is for a readout that answers in ratios."""
+        scale = probe.curve.nominal.slope(t) if probe.is_compensated else ohms_each
+        return cls(probe.repeatability.at(t) / scale, 2 * probe.accuracy.resolution / scale)
+
     def step(self, value: float) -> float:
         """The last digit: as stated, or as the value shows it if that is coarser."""
         return max(self.stated_step, 10.0 ** int(Decimal(repr(value)).as_tuple().exponent))

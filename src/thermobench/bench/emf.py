@@ -29,7 +29,8 @@ def thermal_emf(
             for sensor in scan.sensors.copy():
                 try:
                     probe = rig.plan.emf_of(sensor)
-                    results[probe.key].append(scan.read(probe, cycle=pair).readings)
+                    result = scan.read(probe, cycle=pair)
+                    results[probe.key].append(result.readings)
                 except BadSignal as bad:
                     scan.give_up(sensor, bad.cause)
             if not is_still_there(scan) or settling.was_interrupted():

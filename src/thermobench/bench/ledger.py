@@ -67,21 +67,24 @@ class Ledger:
     def _staged(
         self, visit: Visit, sensors: list[Sensor], work: WorkAtPoint, rig: Rig
     ) -> dict[str, Any]:
+        set_aside: dict[str, Any] = {}
         while True:
             if visit.via:
-                self._staged(Visit("hold", visit.via), sensors, _settled, rig)
-            gaps, watch = (
-                rig.vigil.gaps,
-                self._staging.prepare(visit.point, sensors, visit.depth_mm),
+                set_aside |= self._staged(Visit("hold", visit.via), sensors, _settled, rig)[
+                    "set_aside"
+                ]
+            gaps = rig.vigil.gaps
+            watch = self._staging.prepare(visit.point, sensors, visit.depth_mm)
+            left = [sensor for sensor in sensors if sensor.key not in set_aside]
+            scan = Scan(
+                rig, watch, visit.point, left if visit.heating_ma else visit.as_measured(left)
             )
-            waiting = sensors if visit.heating_ma else visit.as_measured(sensors)
-            scan = Scan(rig, watch, visit.point, waiting)
             scan.heating_ma = visit.heating_ma
             with rig.watching_by(scan.glance):
                 outcome = work(scan, self._staging)
+            set_aside |= {key: cause.stored() for key, cause in scan.set_aside.items()}
             if not visit.via or gaps == rig.vigil.gaps:  # in a gap it may have been anywhere
-                causes = {key: cause.stored() for key, cause in scan.set_aside.items()}
-                return outcome | {"set_aside": causes} | _particulars(visit)
+                return outcome | {"set_aside": set_aside} | _particulars(visit)
 
     def rest(self, test: str, minutes: float) -> None:
         self.take(test, "rest", "", lambda rig: self._staging.take_out(minutes))

@@ -51,12 +51,6 @@ def _signal(probe: Probe, value: float) -> float:
     return _recorded(probe, value)
 
 
-def _noise(probe: Probe, t: float) -> Noise:
-    """In the unit in which the readout answers."""
-    scale = probe.curve.nominal.slope(t) if probe.is_compensated else _recorded(probe, 1.0)
-    return Noise(probe.repeatability.at(t) / scale, 2 * probe.accuracy.resolution / scale)
-
-
 class Meter:
     def __init__(
         self, instruments: Mapping[str, Instrument[Any]], vigil: Vigil, count: int
@@ -72,7 +66,8 @@ class Meter:
     def result(self, probe: Probe, occasion: Occasion, *, patient: bool = True) -> Result:
         """A doubtful result is recorded with its cause, and measured again."""
         instrument, journal = self._instruments[probe.readout], self._vigil.journal
-        noise = _noise(probe, min(occasion.hottest_c, probe.curve.range_c[1]))
+        t = min(occasion.hottest_c, probe.curve.range_c[1])
+        noise = Noise.of(probe, t, ohms_each=_recorded(probe, 1.0))
         about = {"name": probe.label, "channel": probe.channel}
         failures = 0
 

@@ -34,7 +34,8 @@ class Plunges:
         settling = settle(scan)
         while scan.sensors and len(curves) < times:
             try:
-                curve = self._curve(self._stand_by())
+                inside_c = settling.windows[self._sensor].values_c[-1]
+                curve = self._curve(self._stand_by(), inside_c)
             except (BadSignal, InstrumentError):
                 curve = []
             if curve and is_still_there(scan) and not settling.was_interrupted():
@@ -63,7 +64,7 @@ class Plunges:
             rig.idle(_LOOK_S)
         raise BadSignal(probe, info("no-step", name=probe.label))
 
-    def _curve(self, outside_c: float) -> list[int]:
+    def _curve(self, outside_c: float, inside_c: float) -> list[int]:
         """The numbers of its readings; none, if they do not show a whole step."""
         rig, scan = self._rig, self._scan
         rig.ask(info("ask-plunge", label=self._probe.label, source=scan.point.source_name), "done")
@@ -85,4 +86,9 @@ class Plunges:
             if now_s - left_at > _UNDISTURBED_S:
                 rig.heat.attend()
         was_early = abs(values[0] - outside_c) > 5 * _STEADY_C
-        return [] if was_early or response(times, values) is None else numbers
+        # A readout that froze on the way would make a slow sensor look quick. So the curve must
+        # end where a checked result finds it, and near where the sensor's own readout had it.
+        checked_c = scan.celsius(self._sensor, scan.read_apart(self._probe))
+        fell_short = abs(values[-1] - checked_c) > 2 * _STEADY_C
+        fell_short |= abs(values[-1] - inside_c) > _STEADY_C + abs(inside_c - outside_c) / 20
+        return [] if was_early or fell_short or response(times, values) is None else numbers

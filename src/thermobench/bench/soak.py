@@ -8,6 +8,7 @@ from thermobench.bench.meter import BadSignal
 from thermobench.bench.scan import Scan
 from thermobench.bench.settling import Settling, TimedOut
 from thermobench.bench.vigil import GAP_S, Stopped
+from thermobench.wording import error
 
 #: The time between two results of the reference.
 _STRETCH_S, _STRETCH_BY_HAND_S = 600.0, 3600.0
@@ -38,6 +39,8 @@ class Soak:
         reference = scan.point.reference_probe
         self._is_read_by_hand = bool(reference and scan.rig.meter.is_by_hand(reference))
         self._is_polled = not scan.watch.heater.instrument.driver.by_hand
+        #: The longest time held so far, and when that was reached.
+        self._best_s, self._best_at = -1.0, 0.0
 
     def in_all(self) -> dict[str, Any]:
         """The time adds up over any interruption, and over a resumed run."""
@@ -45,23 +48,39 @@ class Soak:
         last = journal.last("held")
         held_s = last.data["seconds"] if last and last.data["step"] == step else 0.0
         settling = settle(self._scan)
+        self._note_progress(held_s)
         while held_s < self._needed_s and self._scan.sensors:
             if (seen_s := self._stretch(settling, held_s)) is None:
-                settling = settle(self._scan)
+                settling = self._settle_again()
             else:
-                held_s += seen_s
+                self._note_progress(held_s := held_s + seen_s)
                 journal.append("held", step=step, seconds=held_s)
         return {"minutes": held_s / 60}
 
     def unbroken(self) -> Settling:
         """Whenever they may have left the point, the time begins again."""
-        settling, held_s = settle(self._scan), 0.0
+        settling, held_s, vigil = settle(self._scan), 0.0, self._rig.vigil
+        self._note_progress(held_s)
         while held_s < self._needed_s and self._scan.sensors:
-            if (seen_s := self._stretch(settling, held_s)) is None:
-                settling, held_s = settle(self._scan), 0.0
+            gaps, seen_s = vigil.gaps, self._stretch(settling, held_s)
+            if seen_s is None or gaps != vigil.gaps:
+                settling, held_s = self._settle_again(), 0.0
             else:
-                held_s += seen_s
+                self._note_progress(held_s := held_s + seen_s)
         return settling
+
+    def _note_progress(self, held_s: float) -> None:
+        if held_s > self._best_s:
+            self._best_s, self._best_at = held_s, self._rig.vigil.watched_s()
+
+    def _settle_again(self) -> Settling:
+        """A hold that gets no further must not keep its source hot for ever."""
+        minutes, point = self._rig.plan.job.point_timeout_min, self._scan.point
+        if self._rig.vigil.watched_s() - self._best_at > 60 * minutes:
+            raise Stopped(
+                error("not-held", name=point.source_name, t=point.setpoint_c, minutes=minutes)
+            )
+        return settle(self._scan)
 
     def _stretch(self, settling: Settling, held_s: float) -> float | None:
         """Its length, if the source was watched and at the point from its beginning to its end."""
@@ -78,4 +97,6 @@ class Soak:
                 return None
         scan.obey_operator()
         is_vouched_for = self._is_read_by_hand and self._is_polled  # so nobody is kept up at night
-        return looked_at - began if is_vouched_for or is_still_there(scan) else None
+        if not (is_vouched_for or is_still_there(scan)):
+            return None
+        return (clock.now() if clock.now() - looked_at <= GAP_S else looked_at) - began

@@ -29,6 +29,7 @@ class Staging:
         rig, previous = self._rig, self._point
         if previous is None:
             check_cutouts(rig)
+            self._park_others(point)
         elif previous.source_name == point.source_name and previous.reference:
             reference = previous.reference_probe
             if reference and reference is not point.reference_probe:
@@ -77,12 +78,21 @@ class Staging:
 
     def take_out(self, minutes: float) -> None:
         rig = self._rig
-        if self.is_out or not rig.journal.last("reading"):  # or they were never in
+        if not rig.journal.last("reading"):  # they were never in
             return
-        if rig.plan.rules.is_gentle:
-            come_to_room(rig)
-        rig.ask(info("ask-take-all-out"), "done")
+        if not self.is_out:
+            if rig.plan.rules.is_gentle:
+                come_to_room(rig)
+            rig.ask(info("ask-take-all-out"), "done")
         rig.idle(60 * minutes)
+
+    def _park_others(self, point: Point) -> None:
+        """After a power cut that took the guard too, one may have been left at work."""
+        for name, heater in (
+            self._rig.heat.heaters.items() if self._rig.journal.last("resume") else ()
+        ):
+            if name != point.source_name and not heater.instrument.driver.by_hand:
+                self._rig.heat.park(name)
 
     def _last_source(self) -> str:
         if self._point:
@@ -106,6 +116,7 @@ class Staging:
     def _put_in(self, point: Point, sensors: Sequence[Sensor], code: str) -> None:
         """With no code, they are in place already."""
         if code:
+            self._rig.heat.heaters[point.source_name].may_be_hot = True  # a boiler is lit for it
             self._rig.ask(_request(point, sensors, code), "done")
         if self._point is None:
             self.restore()

@@ -40,7 +40,11 @@ def _problems(plan: Plan, visit: Visit, sensor: Sensor, driver: Readout) -> Iter
     if visit.kind == "response":
         assert plan.job.type_test
         limit_s, reading_s = longest_interval_s(plan.job.type_test), driver.reading_s(channel)
-        if reading_s > limit_s:
+        reference = visit.point.reference_probe
+        if reference and (reference.readout, reference.channel) == (sensor.readout, sensor.channel):
+            where = f"{plan.job_name}, type_test.recorder"
+            yield error("channel-taken", where, channel=channel.number, first=reference.place)
+        elif reading_s > limit_s:
             yield error("too-slow", where, reading_s=reading_s, limit_s=limit_s)
         elif cause:
             yield error("bad-channel", where, name=driver.name, channel=channel.number, cause=cause)

@@ -13,7 +13,7 @@ from thermobench import plugins
 from thermobench.bench.instruments import ROLES
 from thermobench.documents.requirements import lines
 from thermobench.documents.voice import Voice
-from thermobench.results.result import ALARMS, Result
+from thermobench.results.result import ALARMS, Result, fits_of
 from thermobench.wording import Refused, info
 
 _STYLES = {
@@ -126,7 +126,7 @@ def _toml(value: object) -> str:
 def fit_lines(result: Result) -> Iterator[str]:
     """Each fitted curve, as the lines of a reference in a bench file."""
     for sensor in result["sensors"]:
-        for fit in [sensor["fit"], *sensor.get("other_fits", [])] if "fit" in sensor else []:
+        for fit in fits_of(sensor):
             name = (
                 f"{sensor['serial']}#{fit['element']}"
                 if "other_fits" in sensor

@@ -5,16 +5,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from thermobench.documents.dossier import Dossier
-from thermobench.documents.exporting import (
-    SIMULATED,
-    Element,
-    Entry,
-    Words,
-    chosen_sensors,
-    node,
-    optional,
-    serialised,
-)
+from thermobench.documents.exporting import SIMULATED, Entry, Words, chosen_sensors
+from thermobench.documents.markup import Element, node, optional, serialised
 from thermobench.inputs.equipment import Equipment
 from thermobench.wording import Notice, Refused, error, refuse_errors, warning
 

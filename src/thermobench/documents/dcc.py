@@ -6,20 +6,11 @@ from importlib.metadata import version
 
 from thermobench.documents import dsi
 from thermobench.documents.dossier import Dossier
-from thermobench.documents.exporting import (
-    SIMULATED,
-    Element,
-    Entry,
-    Words,
-    chosen_sensors,
-    coefficients_of,
-    fits_of,
-    node,
-    optional,
-    serialised,
-)
+from thermobench.documents.exporting import SIMULATED, Entry, Words, chosen_sensors, coefficients_of
+from thermobench.documents.markup import Element, node, optional, serialised
 from thermobench.inputs.equipment import Certificate, Equipment
 from thermobench.inputs.probes import Sensor
+from thermobench.results.result import fits_of
 from thermobench.wording import Notice, Refused, error, warning
 
 _ROOT_ATTRIBUTES = {

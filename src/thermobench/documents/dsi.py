@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from thermobench.documents.exporting import Element, node, optional
+from thermobench.documents.markup import Element, node, optional
 from thermobench.metrology.budget import COVERAGE_FACTOR
 
 # The schema takes any text for a unit, so every unit is spelt once, here.

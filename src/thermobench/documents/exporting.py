@@ -1,9 +1,7 @@
-"""What the exports share: their words, their choice of sensors, and text that stays text."""
+"""What the exports share: their words, and their choice of sensors."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, TypeAlias
-from xml.etree import ElementTree
 
 from thermobench.documents.dossier import Dossier
 from thermobench.inputs.model import unknown_name
@@ -13,9 +11,6 @@ from thermobench.wording import Language, Notice, Refused, catalogue
 SIMULATED = "SIMULATED"
 #: A sensor, a point, a fit or a finding, as the result has it.
 Entry: TypeAlias = Mapping[str, Any]
-Element: TypeAlias = ElementTree.Element
-#: An instrument's garbled reply can bring these into a finding.
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Words:
@@ -51,39 +46,9 @@ def chosen_sensors(dossier: Dossier, serial: str | None) -> list[Entry]:
     return sensors
 
 
-def fits_of(sensor: Entry) -> list[Entry]:
-    return [sensor["fit"], *sensor.get("other_fits", [])] if "fit" in sensor else []
-
-
 def coefficients_of(fit: Entry) -> dict[str, float]:
     """Named as in a bench file. A thermocouple's are `c0`, `c1` and so on, by power."""
     curve = fit["curve"]
     if "deviation_mv" in curve:
         return {f"c{power}": value for power, value in enumerate(curve["deviation_mv"])}
     return {name: value for name, value in curve.items() if name not in ("model", "range_c")}
-
-
-def storable(text: str) -> str:
-    return _NOT_IN_XML.sub("\ufffd", text)
-
-
-def node(tag: str, /, *content: Element | str | None, **attributes: str | None) -> Element:
-    """An element with its text or its children. Whatever is None is left out."""
-    element = ElementTree.Element(tag, {name: text for name, text in attributes.items() if text})
-    for part in content:
-        if isinstance(part, str):
-            element.text = storable(part)
-        elif part is not None:
-            element.append(part)
-    return element
-
-
-def optional(tag: str, text: str) -> Element | None:
-    """Both schemas reject an empty element."""
-    return node(tag, text) if text else None
-
-
-def serialised(root: Element) -> bytes:
-    ElementTree.indent(root)
-    text = ElementTree.tostring(root, encoding="unicode")
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()

@@ -12,6 +12,7 @@ from thermobench.documents.numerals import places_of
 from thermobench.documents.voice import NOTHING, Voice
 from thermobench.inputs.equipment import Certificate, Equipment
 from thermobench.inputs.probes import Sensor
+from thermobench.results.result import fits_of
 
 #: A sensor, a point or a finding, as the result has it.
 Entry: TypeAlias = Mapping[str, Any]
@@ -182,7 +183,7 @@ class Sections:
 
     def fits(self, sensor: Entry) -> Iterator[tuple[Sensor, Entry]]:
         elements = {each.row.element: each for each in self.plan.by_serial[sensor["serial"]]}
-        for fit in filter(None, (sensor.get("fit"), *sensor.get("other_fits", ()))):
+        for fit in fits_of(sensor):
             yield elements[fit["element"]], fit
 
     def fitted_curve(self, element: Sensor, fit: Entry) -> Block:

@@ -14,15 +14,10 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from thermobench.documents.dossier import Dossier
-from thermobench.documents.exporting import (
-    SIMULATED,
-    Entry,
-    Words,
-    coefficients_of,
-    fits_of,
-    storable,
-)
+from thermobench.documents.exporting import SIMULATED, Entry, Words, coefficients_of
+from thermobench.documents.markup import storable
 from thermobench.documents.requirements import SIGNS
+from thermobench.results.result import fits_of
 from thermobench.results.type_tests.figure import title
 
 Rows: TypeAlias = Iterator[Entry]

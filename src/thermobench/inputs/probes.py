@@ -71,7 +71,7 @@ class Emf(Probe):
         return "mV"
 
     def wiring_fault(self, signal: float) -> str | None:
-        return "open-circuit" if abs(signal) > 1 else None  # no joint of metals gives that much
+        return "open-circuit" if abs(signal) > 10 else None  # no joint of metals gives that much
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,9 @@ Zone: TypeAlias = Literal["inside", "guard-band", "outside"]
 Rule: TypeAlias = Literal["guarded-acceptance", "guarded-rejection", "simple"]
 Verdict: TypeAlias = Literal["pass", "fail", "incomplete", "not-rejected"]
 
+#: The worst that any operation says of a sensor is its verdict.
+WORST_FIRST: tuple[Verdict, ...] = ("fail", "incomplete", "not-rejected", "pass")
+
 
 def zone(deviation_c: float, uncertainty_c: float, tolerance_c: float) -> Zone:
     if abs(deviation_c) + uncertainty_c <= tolerance_c:

@@ -130,6 +130,10 @@ def _conclusions(plan: Plan, sensors: list[dict[str, Any]]) -> Iterator[Notice]:
         )
 
 
+def fits_of(sensor: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    return [sensor["fit"], *sensor.get("other_fits", [])] if "fit" in sensor else []
+
+
 def exit_status(result: Result) -> int:
     verdicts = {sensor["verdict"] for sensor in result["sensors"]}
     troubles = {each["code"] for each in result["findings"]}

@@ -8,7 +8,7 @@ from thermobench.inputs.plan import Plan, Point
 from thermobench.inputs.probes import Sensor
 from thermobench.journal import Journal
 from thermobench.metrology.curves import within
-from thermobench.metrology.decision import Verdict
+from thermobench.metrology.decision import WORST_FIRST, Verdict
 from thermobench.results.fits import FittedCurve
 from thermobench.results.points import Measurement, measurement
 from thermobench.results.record import finished_steps
@@ -18,8 +18,6 @@ from thermobench.wording import Notice, info
 
 #: What one operation says of a sensor, with the reasons.
 Outcome: TypeAlias = tuple[Verdict | None, list[Notice]]
-#: The worst that any operation says is the verdict.
-_WORST_FIRST: tuple[Verdict, ...] = ("fail", "incomplete", "not-rejected", "pass")
 
 
 def described(notice: Notice) -> dict[str, Any]:
@@ -85,7 +83,7 @@ class Judge:
         # Only its own faults are held against a sensor that fails.
         reasons = [
             reason
-            for wanted in (("fail",) if "fail" in verdicts else (*_WORST_FIRST, None))
+            for wanted in (("fail",) if "fail" in verdicts else (*WORST_FIRST, None))
             for verdict, reasons in outcomes
             for reason in reasons
             if verdict == wanted
@@ -94,7 +92,7 @@ class Judge:
         megohms = (self.value("insulation", element.key) for element in elements)
         return {
             **describe_sensor(elements[0]),
-            "verdict": next((verdict for verdict in _WORST_FIRST if verdict in verdicts), None),
+            "verdict": next((verdict for verdict in WORST_FIRST if verdict in verdicts), None),
             "reasons": list({reason.message: described(reason) for reason in reasons}.values()),
             "inspection": {True: "pass", False: "fail", None: None}[inspection],
             "insulation_megohm": min((each for each in megohms if each is not None), default=None),

@@ -96,13 +96,12 @@ def _signal(probe: Probe, readings: list[float | None], t: float) -> float | Not
     values = [value for value in readings if value is not None]
     if len(values) < len(readings):
         return info("open-circuit", **about)
-    signal, scale = mean(values), 1.0
+    signal = mean(values)
     if probe.is_compensated:
-        signal, scale = rough_signal(probe.curve.nominal, signal), probe.curve.nominal.slope(t)
+        signal = rough_signal(probe.curve.nominal, signal)
     if fault := probe.wiring_fault(signal):
         return info(fault, **about)
-    noise = Noise(probe.repeatability.at(t) / scale, 2 * probe.accuracy.resolution / scale)
-    if (wild := wild_one(values, noise)) is not None:
+    if (wild := wild_one(values, Noise.of(probe, t))) is not None:
         return info("wild-reading", name=probe.label, value=wild)
     return signal
 

@@ -9,7 +9,7 @@ from typing import Any
 from thermobench.inputs.plan import Plan
 from thermobench.inputs.probes import Sensor
 from thermobench.journal import Journal, Record
-from thermobench.metrology.decision import Verdict
+from thermobench.metrology.decision import WORST_FIRST, Verdict
 from thermobench.results.type_tests import electrical, other_rigs, stability, thermal
 from thermobench.results.type_tests.evidence import Evidence
 from thermobench.results.type_tests.figure import Figure, Standing
@@ -29,7 +29,6 @@ _CRITERIA: dict[str, Callable[[Evidence], Iterable[Figure]]] = {
     "hysteresis": stability.hysteresis,
     "response-time": thermal.response_time,
 }
-_WORST_FIRST: tuple[Standing, ...] = ("fail", "incomplete", "not-rejected", "pass")
 _CURVE_POINTS = 150
 
 
@@ -72,7 +71,7 @@ class Examiner:
         standings = {"incomplete" if s == "not-done" else s for _, s in judged if s}
         standing: Standing = "not-done"
         if was_begun:
-            standing = next((each for each in _WORST_FIRST if each in standings), standing)
+            standing = next((each for each in WORST_FIRST if each in standings), standing)
         reasons = [r for each, s in judged if s == standing != "pass" for r in each.reasons(test)]
         if standing in ("not-done", "incomplete") and not reasons:
             reasons = [info("test-unfinished" if was_begun else "test-not-done", test=name)]

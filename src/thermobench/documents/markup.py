@@ -1,0 +1,35 @@
+"""XML in which users' text stays text."""
+
+import re
+from typing import TypeAlias
+from xml.etree import ElementTree
+
+Element: TypeAlias = ElementTree.Element
+#: An instrument's garbled reply can bring these into a finding.
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def storable(text: str) -> str:
+    return _NOT_IN_XML.sub("\ufffd", text)
+
+
+def node(tag: str, /, *content: Element | str | None, **attributes: str | None) -> Element:
+    """An element with its text or its children. Whatever is None is left out."""
+    element = ElementTree.Element(tag, {name: text for name, text in attributes.items() if text})
+    for part in content:
+        if isinstance(part, str):
+            element.text = storable(part)
+        elif part is not None:
+            element.append(part)
+    return element
+
+
+def optional(tag: str, text: str) -> Element | None:
+    """Both schemas reject an empty element."""
+    return node(tag, text) if text else None
+
+
+def serialised(root: Element) -> bytes:
+    ElementTree.indent(root)
+    text = ElementTree.tostring(root, encoding="unicode")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}\n'.encode()
