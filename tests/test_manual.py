@@ -19,6 +19,7 @@ from thermobench.inputs.model import keys_of
 from thermobench.inputs.readout import ResistanceAccuracy
 from thermobench.inputs.sensors import SensorRow
 from thermobench.inputs.source import Source
+from thermobench_simulators import kit
 
 ROOT = Path(__file__).parents[1]
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
@@ -57,7 +58,7 @@ def test_every_key_driver_and_public_name_is_in_the_manual():
     names = [key for model in models for key in keys_of(model)]
     names += [*plugins.installed("drivers"), *plugins.installed("procedures")]
     assert [name for name in names if not re.search(rf"[`\[\".]{re.escape(name)}\b", manual)] == []
-    public = [*thermobench.__all__, *driver.__all__, *procedure.__all__]
+    public = [*thermobench.__all__, *driver.__all__, *procedure.__all__, *kit.__all__]
     assert [name for name in public if f"`{name}" not in text("api.md")] == []
 
 
@@ -82,7 +83,8 @@ def test_the_described_instruments(night):
 
 
 def test_a_laboratorys_own_driver(night, tmp_path):
-    (tmp_path / "mylab_bath.py").write_text(blocks("own-driver.md", "python")[0], encoding="utf-8")
+    for name, code in zip(("bath", "simulator"), blocks("own-driver.md", "python"), strict=True):
+        (tmp_path / f"mylab_{name}.py").write_text(code, encoding="utf-8")
     groups = tomllib.loads(blocks("own-driver.md", "toml")[0])["project"]["entry-points"]
     (installed := tmp_path / "mylab-1.0.dist-info").mkdir()
     (installed / "METADATA").write_text("Name: mylab\nVersion: 1.0\n", encoding="utf-8")

@@ -6,7 +6,7 @@ from thermobench.wording import Notice
 from thermobench_simulators.physics.probe import Drive
 from thermobench_simulators.physics.world import World
 
-_TAKES_S = 15.0
+_TAKES_S, _COOLING_S = 15.0, 600.0
 #: Nobody who is watching could know these, so they are always answered here.
 _FROM_THE_WORLD = ("ask-resistance", "ask-voltage", "ask-ratio", "ask-temperature", "ask-display")
 
@@ -21,6 +21,9 @@ class SimulatedOperator:
     def pose(self, question: Question) -> None:
         self._question = question
         self._ready_at = self._world.clock.now() + _TAKES_S
+        if question.notice.code == "ask-cool":
+            self._world.advance()
+            self._world.is_in_hand, self._ready_at = True, self._ready_at + _COOLING_S
 
     def answer(self, wait_s: float) -> str | None:
         clock = self._world.clock
@@ -36,6 +39,8 @@ class SimulatedOperator:
 
     def _act(self) -> str | float:
         world, notice = self._world, self._question.notice
+        if notice.code == "ask-again":
+            notice = Notice(**notice.figures["question"])
         figures = notice.figures
         match notice.code:
             case "ask-inspection":

@@ -33,7 +33,7 @@ class SensorTruth(Model):
     #: From the nominal curve, at the rated current.
     deviation_c: Profile = Profile(0)
     time_constant_s: Positive = 15.0
-    self_heating_c_per_mw: Limit = 0.03
+    self_heating_c_per_mw: Limit = 0.025
     thermal_emf_uv: Number | None = None
     #: The depth over which the error from heat conducted along its stem falls by a factor of e.
     stem_mm: Positive = 12.0

@@ -86,3 +86,21 @@ def test_a_resumed_run_first_parks_a_source_that_was_left_on(two_sources, tmp_pa
         records = list(journal.records("reading", "command"))
     before_readings = takewhile(lambda record: record.kind == "command", records)
     assert "SOUR:SPO 35.00" in [record.data["text"] for record in before_readings]
+
+
+def test_hot_thermometers_cool_before_they_go_into_a_bath(two_sources):
+    two_sources.job["point"].reverse()
+    two_sources.simulate()
+    asked = [each.data["notice"]["code"] for each in two_sources.records("prompt")]
+    assert asked == ["ask-put-in", "ask-cool", "ask-put-in"]
+    in_bath = [
+        r.data["temperature_c"] for r in two_sources.records("progress") if r.data["point"] == 2
+    ]
+    assert max(in_bath) < 30
+
+
+def test_a_cold_reference_that_goes_into_a_warm_bath_is_no_runaway(two_sources):
+    two_sources.job["point"].reverse()
+    two_sources.job["preheat"] = False
+    two_sources.scenario["source"] = {"bath": {"start_c": 100}}
+    assert verdicts(two_sources.simulate()) == {"501": "pass"}

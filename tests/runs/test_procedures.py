@@ -90,3 +90,14 @@ def test_mp_207_056_has_only_its_own_classes(tmp_path, change):
     case.job["tolerances"] = "iec-60584" if "curve" in change else "mp-207-056"
     case.row("K-2").update(change)
     assert "not-the-methods-class" in codes(case.check(), "error")
+
+
+def test_a_slip_in_the_rooms_conditions_is_asked_about_once_more(night):
+    def slips(simulation):
+        answers, act = iter(["146"]), simulation.person._act
+        simulation.person._act = lambda: next(answers, None) or act()
+
+    del night.short("0001").job["room"]["humidity_percent"]
+    night.job |= {"procedure": "iec-60751", "point": [{"setpoint_c": 25, "source": "bath"}]}
+    night.row("0001")["class"] = "B"
+    assert night.simulate(slips)["room"]["humidity_percent"] == 48

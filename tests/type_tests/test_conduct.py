@@ -20,7 +20,7 @@ def on_the_multimeter(case):
         ("self-heating", lambda c: c.job["type_test"].update(max_current_ma=12), "cannot-set-current"),
         ("self-heating", lambda c: c.bench["source"].pop("duct"), "test-needs-point"),
         ("response-time", lambda c: c.job["type_test"].pop("recorder"), "too-slow"),
-        ("response-time", lambda c: c.job["type_test"].pop("response_s"), "missing-key"),
+        ("response-time", lambda c: c.job["type_test"].pop("response_s"), "response-not-declared"),
         ("response-time", lambda c: c.job["type_test"]["recorder"].update(readout="metre"), "misspelt-name"),
         ("thermoelectric", lambda c: c.bench["readout"]["bridge"].pop("voltage"), "missing-key"),
         ("immersion", lambda c: [row.pop("min_immersion_mm") for row in c.rows], "missing-key"),

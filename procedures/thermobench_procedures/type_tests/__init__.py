@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from thermobench.bench.trial import Trial
-from thermobench.procedure import Bench, Notice, Plan, Procedure, Rules, error
+from thermobench.procedure import Bench, Notice, Plan, Procedure, Rules, error, warning
 from thermobench_procedures.type_tests.points import needs, propose
 from thermobench_procedures.type_tests.scripts import (
     JB_CURRENT_MA,
@@ -36,7 +36,11 @@ def check(plan: Plan) -> Iterator[Notice]:
     for test in sorted(set(plan.rules.tests) - settings.known):
         yield error("not-in-standard", where, test=test, standard=settings.standard)
     if "response-time" in plan.tests and settings.response_s is None:
-        yield error("missing-key", where, key="response_s")
+        yield error("response-not-declared", where)
+    if "endurance" in plan.tests and (settings.endurance_h or math.inf) < settings.required_h:
+        yield warning("cannot-pass", f"{where}.endurance_h", needed=settings.required_h)
+    if "cycling" in plan.tests and settings.temperature_cycles < settings.required_cycles:
+        yield warning("cannot-pass", f"{where}.temperature_cycles", needed=settings.required_cycles)
     if not plan.sensors:
         return
     yield from _samples(plan)

@@ -66,7 +66,7 @@ def _names(plan: Plan, test: str) -> list[str]:
             *["bottom", "top"] * has_ends,
         ]
     else:
-        compared = ["zero", "middle", "top", *["bottom"] * (bottom <= -200)]
+        compared = ["zero", "middle", "top", *["bottom"] * (bottom < -5)]
     by_test: dict[str, list[str]] = {
         "ice-point": ["zero"],
         "deviation": compared,

@@ -59,6 +59,8 @@ class HeatSource:
         #: What its own sensor sees.
         self.control_c = self._walls_c = AMBIENT_C if truth.start_c is None else truth.start_c
         self.setpoint_c = entry.parking_c if truth.start_c is None else truth.start_c
+        if entry.range_c[1] < 0 and truth.start_c is None:  # a flask of nitrogen is filled cold
+            self.control_c = self._walls_c = self.setpoint_c
         if entry.is_passive:
             natural_c = entry.habits.fixed_c or _NATURAL_C[entry.kind]
             self.control_c = self._walls_c = self.setpoint_c = natural_c

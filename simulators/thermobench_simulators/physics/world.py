@@ -62,6 +62,8 @@ class World:
         self._troubled = {fault.target for fault in scenario.fault}
         #: The source that the thermometers are in.
         self.loaded_in = plan.points[0].source_name
+        #: Whether the operator has them all out to cool, on the way to the next.
+        self.is_in_hand = False
         #: The sensor that the operator has connected to the insulation tester.
         self.under_test: Probe | None = None
         #: The temperature of an element, by its time constant.
@@ -82,7 +84,7 @@ class World:
             self._lagging.update(
                 dict.fromkeys(self._lagging.keys() - {_REFERENCE.time_constant_s}, AMBIENT_C)
             )
-        self.loaded_in, self._load = source, load
+        self.loaded_in, self._load, self.is_in_hand = source, load, False
         self.move(self.plan.sensors, out=False)
         point = next(p for p in self.plan.points if (p.source_name, p.setpoint_c) == (source, t))
         self._connect(point.reference_probe)
@@ -152,7 +154,7 @@ class World:
                     )
                 else:
                     source.step(time_s, _STEP_S)
-            t = self.sources[self.loaded_in].temperature_c
+            t = AMBIENT_C if self.is_in_hand else self.sources[self.loaded_in].temperature_c
             for tau, share in self._shares:
                 lagging[tau] += (t - lagging[tau]) * share
             if self._wearing and time_s >= self._worn_until_s:

@@ -13,7 +13,7 @@ class Forecast:
     def __init__(self, plan: Plan, schedule: Schedule) -> None:
         self._plan, self._schedule = plan, schedule
         self.visit = Visit("point", plan.points[0])
-        self._to_come = schedule.visits
+        self._to_come, self._whole_s = schedule.visits, 0.0
         #: In this visit: when and where the source was first seen on its way, and when it arrived.
         self._set_out: tuple[float, float] | None = None
         self._arrived_s: float | None = None
@@ -22,11 +22,13 @@ class Forecast:
         """A script may leave out visits that were foreseen, and make others that were not."""
         if visit in self._to_come:
             self._to_come = self._to_come[self._to_come.index(visit) + 1 :]
+        previous = self.visit.point if self._whole_s else None
+        self._whole_s = self._schedule.visits_s(previous, [visit])
         self.visit, self._set_out, self._arrived_s = visit, None, None
 
     def later_s(self) -> float:
         """For the visits after this one."""
-        return self._schedule.visits_s(self.visit.point, self._to_come)
+        return self._schedule.visits_s(self.visit.point, self._to_come, self._whole_s)
 
     def approaching_s(self, now_s: float, t: float | None) -> float:
         """What is left of this visit; and so for the next two."""

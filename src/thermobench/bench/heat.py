@@ -17,6 +17,8 @@ POLL_S = 15.0
 PROGRESS_C, PROGRESS_S = 0.5, 20 * 60.0
 #: A cut-out set further than this above the job's hottest point protects little.
 CUTOUT_HEADROOM_C = 50.0
+#: For how long a reference that was just put in may still be on its way to the source.
+_TAKING_UP_S = 300.0
 
 
 class Course:
@@ -57,7 +59,7 @@ class Watch:
         self._vigil = vigil
         #: Whether it is only being made ready, with the sensors still in another.
         self.is_next = False
-        self._polled_at = -math.inf
+        self._polled_at = self._taken_up_at = -math.inf
         self._unmoved_since_c: float | None = None
         #: By its own sensor, unless that seems to have frozen on the way.
         self.own_c: float | None = None
@@ -103,11 +105,23 @@ class Watch:
         self._judge(self.own, t, follows=vigil.clock.now() - self._reference_at > PROGRESS_S / 2)
 
     def see_reference(self, t: float, *, source_is_away: bool = False) -> None:
-        self._reference_at = self._vigil.clock.now()
+        self._reference_at = now_s = self._vigil.clock.now()
+        if now_s < self._taken_up_at and t < self._warmest_c():
+            self.reference = Course(self.target_c, self.heater.entry.habits)
         if not source_is_away:
             self._judge(self.reference, t, follows=True)
         elif t > max(self.reference.ceiling_c(), HARMLESS_C[1]):  # with no power, it may drift
             raise self._stop("overshoot", t=t)
+
+    def take_in_reference(self) -> None:
+        """It comes from elsewhere, so its way to the source's temperature is not the source's."""
+        self.start_afresh()
+        self._taken_up_at = self._vigil.clock.now() + _TAKING_UP_S
+
+    def _warmest_c(self) -> float:
+        """That the source can now be without having misbehaved."""
+        is_seen = self.own.latest_c is not None
+        return self.own.ceiling_c() if is_seen else self.heater.entry.range_c[1]
 
     def _check_alarm(self, driver: Source) -> None:
         if (alarm := driver.read_alarm()) and driver.read_alarm():

@@ -32,7 +32,7 @@ def hot_insulation(scan: Scan, staging: Staging, minutes: float, volts: float) -
     while True:
         settling = Soak(scan, minutes).unbroken()
         settling.start_afresh()
-        staging.disturb()
+        staging.disturb(info("ask-stay-hot", source=scan.point.source_name))
         megohms = {}
         for sensor in scan.sensors:
             megohms[sensor.key] = insulation_megohm(scan.rig, sensor, volts)

@@ -32,6 +32,10 @@ class Visit:
         return self.current_ma if self.depth_mm is None else None
 
     @property
+    def steps(self) -> list["Visit"]:
+        return [Visit("hold", self.via), self] if self.via else [self]
+
+    @property
     def needs_a_person(self) -> bool:
         return self.kind not in ("point", "hold") or self.depth_mm is not None
 

@@ -1,6 +1,5 @@
 """How long a job will take."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -17,11 +16,20 @@ from thermobench.wire.roles import Driver, Readout
 TAIL_S = 420.0
 #: In a cell the cycles begin this far apart, so that the series lasts 5 minutes.
 CELL_CYCLE_S = 61.0
+_BOILING_C = 105.0
+#: A usual time for hot sensors to cool in the room.
+_COOLING_S = 600.0
 
 
 def warm_up_s(point: Point) -> float:
     """The least time for which a sensor carries a test current before a result: in air, or not."""
     return 600.0 if point.source.kind == "enclosure" else 180.0
+
+
+def is_too_hot_to_move(previous: Point, point: Point) -> bool:
+    """Straight from one source into another, whose fluid would spit or whose cell would crack."""
+    is_dry = point.source.kind in ("dry-block", "furnace")
+    return not is_dry and previous.setpoint_c > max(point.source.range_c[1], _BOILING_C)
 
 
 @dataclass(frozen=True)
@@ -84,26 +92,36 @@ class Schedule:
         cycles_s = times.cycles_s if visit.kind == "point" else 0
         return times.window_s + warming_s + cycles_s + 60 * visit.minutes
 
-    def visits_s(self, previous: Point | None, visits: Sequence[Visit]) -> float:
-        total_s, latest_s = 0.0, math.inf
-        for visit in visits:
-            if visit.via:
-                total_s += self.visits_s(previous, [Visit("hold", visit.via)])
-            travel_s = self._travel_s(visit.via or previous, visit.point, latest_s)
+    def visits_s(
+        self, previous: Point | None, visits: Sequence[Visit], latest_s: float = 0
+    ) -> float:
+        """From the end of a visit to `previous`, whose length is the next source's head start."""
+        total_s = 0.0
+        #: By source: the point at which it was left, and when.
+        left: dict[str, tuple[Point, float]] = {}
+        for visit in (step for each in visits for step in each.steps):
+            point = visit.point
+            if previous and previous.source_name != point.source_name:
+                left[previous.source_name] = previous, total_s
+                head_start_s = latest_s * self.preheats(point)
+                from_c = _idle_c(left.get(point.source_name), total_s - head_start_s)
+                travel_s = self._changing_s(previous, point, from_c, head_start_s)
+            elif previous and previous.setpoint_c == point.setpoint_c:
+                travel_s = 0
+            else:
+                travel_s = self.approach_s(point, previous.setpoint_c if previous else ROOM_C)
             total_s += (latest_s := travel_s + self.at_point_s(visit))
-            previous = visit.point
+            previous = point
         return total_s
 
-    def _travel_s(self, previous: Point | None, point: Point, head_start_s: float) -> float:
-        if previous is None:
-            return self.approach_s(point, ROOM_C)
-        if previous.source_name == point.source_name:
-            is_there = previous.setpoint_c == point.setpoint_c
-            return 0 if is_there else self.approach_s(point, previous.setpoint_c)
-        if self.preheats(point):
-            return max(self.approach_s(point, ROOM_C) - head_start_s, TAIL_S / 2)
-        back_s = self.approach_s(replace(previous, setpoint_c=ROOM_C), previous.setpoint_c)
-        return self.approach_s(point, ROOM_C) + back_s * self._plan.rules.is_gentle
+    def _changing_s(
+        self, previous: Point, point: Point, from_c: float, head_start_s: float
+    ) -> float:
+        if self._plan.rules.is_gentle:
+            back_s = self.approach_s(replace(previous, setpoint_c=ROOM_C), previous.setpoint_c)
+            return back_s + self.approach_s(point, ROOM_C)
+        least_s = TAIL_S / 2 + _COOLING_S * is_too_hot_to_move(previous, point)
+        return max(self.approach_s(point, from_c) - head_start_s, least_s)
 
     def preheats(self, point: Point) -> bool:
         job = self._plan.job
@@ -111,3 +129,14 @@ class Schedule:
 
     def total_s(self) -> float:
         return self.visits_s(None, self.visits)
+
+
+def _idle_c(left: tuple[Point, float] | None, now_s: float) -> float:
+    """Where a source has got to since it was parked."""
+    if left is None:
+        return ROOM_C
+    (point, then_s), habits = left, left[0].source.habits
+    above_c, minutes = point.setpoint_c - ROOM_C, max(now_s - then_s, 0) / 60
+    if above_c < 0:
+        return min(point.setpoint_c + minutes * habits.heating_c_per_min, ROOM_C)
+    return max(point.setpoint_c - minutes * habits.cooling_c_per_min, ROOM_C)

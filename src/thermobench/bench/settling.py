@@ -200,5 +200,10 @@ class Settling:
             },
             waiting_for=[sensor.label for sensor in waiting],
             left_s=round(max(left_s - done_s, 0) + forecast.later_s()),
+            **(
+                {"held_s": done_s, "hold_s": 60 * forecast.visit.minutes}
+                if phase == "holding"
+                else {}
+            ),
             **({"test": test} if (test := forecast.visit.test) else {}),
         )

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from thermobench.bench.heat import Watch
 from thermobench.bench.ramps import come_to_room, ramp
 from thermobench.bench.rig import Rig
+from thermobench.bench.schedule import is_too_hot_to_move
 from thermobench.bench.wiring import check_cutouts, check_wiring, first_and_rest
 from thermobench.inputs.plan import Point
 from thermobench.inputs.probes import Sensor
@@ -53,9 +54,12 @@ class Staging:
         go_to = (lambda name, t: ramp(rig, name, t)) if is_gentle else rig.heat.go_to
         watch = go_to(point.source_name, point.setpoint_c)
         if moves and not goes_in_cold:
+            if previous and not self.is_out and is_too_hot_to_move(previous, point):
+                rig.ask(info("ask-cool", t=previous.setpoint_c, source=point.source_name), "done")
             self._wait_until_ready(watch, _bearable_c(point, named), must_arrive=is_sudden)
             self._put_in(point, named, "ask-put-in-slowly" if is_sudden else "ask-put-in")
-            watch.start_afresh()
+        if moves:
+            watch.take_in_reference()
         if previous is None:
             check_wiring(rig, point, first_and_rest(named)[1])
         self._point, self.load, self.is_out = point, sensors[0].row.load, False
@@ -65,11 +69,10 @@ class Staging:
             self.disturb(info("ask-depth", depth_mm=depth_mm))
         return watch
 
-    def disturb(self, request: Notice | None = None) -> None:
+    def disturb(self, request: Notice) -> None:
         """Have them moved or connected otherwise. The next step has that undone."""
         self._is_disturbed = True
-        if request:
-            self._rig.ask(request, "done")
+        self._rig.ask(request, "done")
 
     def restore(self) -> None:
         if self._is_disturbed:

@@ -23,6 +23,16 @@ def _without(sensors: Iterable[Sensor], has_failed: Callable[[Sensor], bool]) ->
     return [sensor for sensor in listed if sensor.serial not in failed]
 
 
+def _room_answer(rig: Rig, key: str) -> float:
+    """One that would stop the run may be a slip of the finger, so it is asked for once more."""
+    value = rig.ask(question := info(f"ask-room-{key}"), "number")
+    for problem in rig.plan.rules.room_problems({key: value}):
+        value = rig.ask(
+            info("ask-again", cause=problem.stored(), question=question.stored()), "number"
+        )
+    return value
+
+
 class Bench:
     def __init__(self, plan: Plan, steps: StepTaker, test: str = "") -> None:
         #: The job's sensors, one for each sensing element, and its points, in order.
@@ -40,7 +50,7 @@ class Bench:
             known = room.stated | rig.room.read()
             for key in room.missing if self._insists else ():
                 if key not in known:
-                    known[key] = rig.ask(info(f"ask-room-{key}"), "number")
+                    known[key] = _room_answer(rig, key)
             for problem in self._plan.rules.room_problems(known):
                 raise Stopped(problem)
             return known or None

@@ -59,6 +59,8 @@ def progress_line(progress: Mapping[str, Any], points: int) -> str:
     parts.append(f"cycle {progress['cycle']}" if progress["cycle"] else progress["phase"])
     if progress["temperature_c"] is not None:
         parts.append(f"{progress['temperature_c']:z.3f} °C")
+    if progress["phase"] == "holding":
+        parts.append(f"{duration(progress['held_s'])} of {duration(progress['hold_s'])}")
     if progress["phase"] == "settling" and progress["drift_c"] is not None:
         parts.append(f"drift {progress['drift_c']:.3f} (limit {progress['limit_c']:.3f})")
         if progress["drift_c"] <= progress["limit_c"] and 0 < len(progress["waiting_for"]) <= 3:
@@ -124,9 +126,9 @@ class Terminal(Audience):
         self._print(self._out, info("no-hardware").message)
 
     def operator(self, language: Language) -> Operator:
-        def write(text: str) -> None:
+        def write(text: str, end: str) -> None:
             self._end_live()
-            self._err.print(Text(text, "bold cyan"), end="", soft_wrap=True)
+            self._err.print(Text(text, "bold cyan"), end=end)
 
         return Keyboard(language, write)
 

@@ -95,7 +95,7 @@ class Views:
             told = journal.latest(_EVENTS, "event", "stopping", "parking")
             return summary | {
                 "elapsed_s": last and last.elapsed_s,
-                "progress": progress and progress.data,
+                "progress": progress and progress.data | {"test": _test_name(progress, language)},
                 "prompt": _prompt(journal, language) if is_running else None,
                 "paused": is_running and _is_paused(journal),
                 "events": [_event(record, language) for record in told],
@@ -107,6 +107,10 @@ class Views:
                 ],
                 "documents": sorted(path.name for path in folder.glob("*.pdf")),
             }
+
+
+def _test_name(progress: Record, language: Language) -> str:
+    return Voice(language).name("test", progress.data.get("test", ""))
 
 
 def _prompt(journal: Journal, language: Language) -> dict[str, Any] | None:

@@ -38,7 +38,8 @@ def _requirement(say: Voice, figure: Mapping[str, Any], unit: str) -> str:
         return say("passed")
     if figure["limit"] is None:
         return say("in-class") if figure["bound"] else NOTHING
-    return f"{SIGNS[figure['bound']]}{say.plain(figure['limit'], 4)} {unit}"
+    limit = say.plain(figure["limit"], 4 if figure["limit"] >= 100 else 3)
+    return f"{SIGNS[figure['bound']]}{limit} {unit}"
 
 
 def _value(say: Voice, figure: Mapping[str, Any], unit: str) -> str:

@@ -33,19 +33,17 @@ def _lines(shared: Sections, test: str) -> list[tuple[str, Line]]:
 
 
 def _table(say: Voice, found: Sequence[tuple[str, Line]], *, with_tests: bool) -> Block:
-    rows, above = [], Line("", "", "", "", None)
-    for name, line in found:
-        is_same_test = line.test == above.test
-        test = "" if is_same_test else line.test
-        figure = "" if is_same_test and line.figure == above.figure else line.figure
-        rows.append([test, figure, name, line.requirement, line.value, say.verdict(line.verdict)])
-        above = line
+    """Every row names what it is about, since it may be the first on its page."""
+    rows = [
+        [line.test, line.figure, name, line.requirement, line.value, say.verdict(line.verdict)]
+        for name, line in found
+    ]
     head = ("test", "figure", "serial", "requirement", "value", "conclusion")
     first = 0 if with_tests else 1
     return blocks.table(
         [say(f"column-{name}") for name in head][first:],
         (row[first:] for row in rows),
-        (4.2, 6, 2.4, 3.2, 5, 4.2)[first:],
+        (5, 7, 2.2, 2.8, 4.6, 3.6)[first:],
         text=(0, 1, 2, 5) if with_tests else (0, 1, 4),
         strong=[i for i, (_, line) in enumerate(found) if line.verdict not in ("pass", None)],
     )

@@ -52,7 +52,7 @@ class TypeTest(Model):
     standard: Literal["gost-r-8.625", "jb-t-8622"]
     programme: Literal["type-approval", "acceptance"] = "type-approval"
     #: A list of the laboratory's own, in place of the programme.
-    tests: list[Test] = Field(default_factory=list)
+    tests: Annotated[list[Test], Field(min_length=1)] | None = None
     #: These stay in the report, as not done.
     skip: list[Test] = Field(default_factory=list)
     explosion_proof: bool = True
@@ -70,7 +70,7 @@ class TypeTest(Model):
     def _known_to_the_standard(self) -> Self:
         if (self.standard, self.programme) not in _PROGRAMMES:
             raise ValueError("for the factory inspection, use the procedure jb-t-8622")
-        if len(set(self.tests)) < len(self.tests):
+        if self.tests and len(set(self.tests)) < len(self.tests):
             raise ValueError("tests names one of them twice")
         return self
 
@@ -89,6 +89,10 @@ class TypeTest(Model):
     @property
     def required_h(self) -> float:
         return ELEMENT_ENDURANCE_H if self.is_gost and self.bare_element else ENDURANCE_H
+
+    @property
+    def required_cycles(self) -> int:
+        return CYCLES
 
     @property
     def heating_media(self) -> list[Medium]:

@@ -12,8 +12,8 @@ from thermobench.wording import Language, info
 _WAIT_S = 0.1
 
 
-def _write(text: str) -> None:
-    print(text, end="", file=sys.stderr, flush=True)
+def _write(text: str, end: str) -> None:
+    print(text, end=end, file=sys.stderr, flush=True)
 
 
 def _forget_typing_ahead() -> None:
@@ -31,7 +31,9 @@ def _forget_typing_ahead() -> None:
 
 
 class Keyboard:
-    def __init__(self, language: Language = "en", write: Callable[[str], None] = _write) -> None:
+    def __init__(
+        self, language: Language = "en", write: Callable[[str, str], None] = _write
+    ) -> None:
         self._language, self._write = language, write
         self._lines: SimpleQueue[str] = SimpleQueue()
         self._is_reading = False
@@ -42,9 +44,9 @@ class Keyboard:
         if not self._is_reading:
             _forget_typing_ahead()
         if question.misheard is not None:
-            self._write(info("misheard", text=question.misheard).words(self._language) + "\n")
-        for notice in (question.notice, info(f"answer-{question.answer}")):
-            self._write(f"{notice.words(self._language)} ")
+            self._write(info("misheard", text=question.misheard).words(self._language), "\n")
+        parts = question.notice, info(f"answer-{question.answer}")
+        self._write(" ".join(part.words(self._language) for part in parts), " ")
         if not self._is_reading:
             self._is_reading = True
             Thread(target=self._read_line, daemon=True).start()

@@ -10,7 +10,7 @@ function waitingFor({ prompt, paused, progress }) {
   if (prompt || paused) return say(prompt ? "waits-operator" : "waits-continue");
   if (!progress) return say("waits-start");
   if (progress.phase === "measuring") return say("waits-cycle", progress);
-  if (progress.phase === "holding") return say("waits-hold");
+  if (progress.phase === "holding") return say("waits-hold", { held: duration(progress.held_s), needed: duration(progress.hold_s) });
   if (progress.phase === "approaching") return say("waits-source", { t: plain(progress.setpoint_c) });
   if (progress.drift_c === null || progress.drift_c > progress.limit_c) return say("waits-reference");
   const some = progress.waiting_for.length < Object.keys(progress.sensors).length;
@@ -22,18 +22,18 @@ function temperatureNow({ prompt, paused, progress, trace }) {
   return prompt || paused ? trace.source.at(-1)?.[1] : progress?.temperature_c;
 }
 
-function gauges(progress, temperature_c, waiting, elapsed_s) {
+function gauges(progress, temperature_c, waiting, elapsed_s, isOwn) {
   const gauge = (title, value, note, id) => h("div", { class: "gauge", id }, h("span", {}, title), h("strong", {}, value), h("span", {}, note));
   const isSettling = progress && progress.phase !== "approaching";
   return [
     h(
       "div",
       { class: "gauges" },
-      gauge(say("temperature"), `${figure(temperature_c, 3)} °C`, progress && say("point-at", { number: progress.point, t: plain(progress.setpoint_c) }), "temperature"),
+      gauge(say(isOwn ? "own-sensor" : "temperature"), `${figure(temperature_c, 3)} °C`, progress && say("point-at", { number: progress.point, t: plain(progress.setpoint_c) }), "temperature"),
       gauge(say("drift"), figure(isSettling ? progress.drift_c : null, 3), progress && say("limit", { limit: figure(progress.limit_c, 3) })),
       gauge(say("left"), progress ? duration(progress.left_s) : "–", say("elapsed", { time: duration(elapsed_s) })),
     ),
-    h("p", { class: "lead", id: "waiting" }, waiting),
+    h("p", { class: "lead", id: "waiting" }, progress?.test && [h("strong", {}, progress.test), " · "], waiting),
   ];
 }
 
@@ -145,8 +145,8 @@ export function watch(page, run, every) {
     title.show({ procedure: now.procedure, started: now.started, state: now.state, paused: now.paused, isSimulated: now.simulated });
     if (isRunning) {
       question.show(now.prompt);
-      dials.show(now.progress, temperatureNow(now), waitingFor(now), now.elapsed_s);
-      curves.show(now.trace, now.progress);
+      dials.show(now.progress, temperatureNow(now), waitingFor(now), now.elapsed_s, Boolean(now.prompt || now.paused));
+      curves.show(now.trace, now.progress?.phase === "holding" ? undefined : now.progress);
       sensors.show(result.sensors.map(({ serial, verdict, points, reasons }) => ({ serial, verdict, codes: reasons.map((each) => each.code), points: points.map(({ budget, ...rest }) => rest) })), now.progress?.sensors ?? {});
       events.show(now.events);
     } else {

@@ -65,6 +65,7 @@ def _heating_in(seen: Evidence, medium: str, series: list[Taken]) -> Iterator[Fi
         yield figure("deviation-at-current", heated_c, "°C", "within", tolerance_c, heated_u_c)
     else:
         yield figure("rise", rise_c, "°C", "at-most", _RISE_C, u_c)
+        yield figure("test-current", highest.current_ma, "mA")
         yield figure("highest-current", current_ma, "mA", expanded_uncertainty=current_u_ma)
     yield figure("coefficient", per_mw, "°C/mW", expanded_uncertainty=per_mw_u)
     curve, t = seen.sensor.curve, first.point.setpoint_c

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from thermobench.inputs.type_test import CYCLES
 from thermobench.results.type_tests.electrical import hot_insulation
 from thermobench.results.type_tests.evidence import Evidence
 from thermobench.results.type_tests.figure import Figure
@@ -33,7 +32,9 @@ def endurance(seen: Evidence) -> Iterator[Figure]:
 
 def cycling(seen: Evidence) -> Iterator[Figure]:
     cycles = len(seen.values("hold")) // 2 or None
-    yield Figure("cycles", cycles, "×", "at-least", CYCLES, is_of_conduct=True)
+    yield Figure(
+        "cycles", cycles, "×", "at-least", seen.settings.required_cycles, is_of_conduct=True
+    )
     yield from _before_and_after(seen)
     if not seen.settings.is_gost:
         yield from seen.insulation()
