@@ -5,8 +5,11 @@ import socket
 import threading
 import warnings
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from statistics import median
 from timeit import timeit
+
+import psutil
 
 from measuring import Figure
 from thermobench.driver import Channel, Link
@@ -79,8 +82,19 @@ def their_driver(port):
         yield meter
 
 
+@contextmanager
+def one_core():
+    """For this process and those that it starts."""
+    process = psutil.Process()
+    cores = process.cpu_affinity()
+    process.cpu_affinity(cores[:1])
+    try:
+        yield
+    finally:
+        process.cpu_affinity(cores)
+
+
 def compared(name, ours, theirs, **target):
-    """By the median turn: the best one tells only which core the server happened to be on."""
     assert ours() == theirs() == OHMS
     turns = [[timeit(each, number=20) / 20 for each in (ours, theirs)] for _ in range(300)]
     our_s, their_s = map(median, zip(*turns, strict=True))
@@ -89,12 +103,24 @@ def compared(name, ours, theirs, **target):
 
 
 def reading():
+    """Across cores, a client that is quick enough to fall asleep pays for being woken."""
+    if hasattr(psutil.Process, "cpu_affinity"):
+        with one_core():
+            yield from readings("one core")
+    yield from readings("any core")
+
+
+def readings(where):
     with (
         meter_port() as port,
         our_driver(MicroK, port) as bridge,
         our_driver(Keysight3446xA, port) as meter,
         their_driver(port) as peer,
+        socket.create_connection(("127.0.0.1", port)) as bare,
     ):
+
+        def by_peer():
+            return peer.reading
 
         def checked_by_peer():
             """The queries that our driver makes, so that the same is known of the reading."""
@@ -104,27 +130,21 @@ def reading():
             assert not peer.check_errors()
             return ohms
 
+        def by_bare_socket():
+            bare.sendall(b"READ?\n")
+            return float(bare.recv(64))
+
         def write_and_query():
             meter.link.send("*CLS")
             meter.link.number("READ?")
 
+        by_bridge, by_meter = partial(bridge.read, CHANNEL), partial(meter.read, CHANNEL)
         yield compared(
-            "A bridge's reading, of PyMeasure's time",
-            lambda: bridge.read(CHANNEL),
-            lambda: peer.reading,
-            at_most=1,
+            f"A bridge's reading on {where}, of PyMeasure's", by_bridge, by_peer, at_most=1
         )
-        yield compared(
-            "A multimeter's with 3 read-backs, of PyMeasure's",
-            lambda: meter.read(CHANNEL),
-            checked_by_peer,
-            at_most=1,
-        )
-        yield compared(
-            "The same, of PyMeasure's with no read-back",
-            lambda: meter.read(CHANNEL),
-            lambda: peer.reading,
-        )
+        yield compared("  A bare socket's, with no check at all", by_bare_socket, by_peer)
+        yield compared("  A multimeter's, with 3 read-backs", by_meter, checked_by_peer, at_most=1)
+        yield compared("  The same, if PyMeasure makes none", by_meter, by_peer)
         taken_ms = [1e3 * timeit(write_and_query, number=1) for _ in range(200)]
         basis = f"the median of 200; the longest took {max(taken_ms):.2f} ms"
-        yield Figure("A write and then a query", median(taken_ms), basis, " ms", at_most=STALL_MS)
+        yield Figure("  A write and then a query", median(taken_ms), basis, " ms", at_most=STALL_MS)

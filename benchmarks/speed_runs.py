@@ -84,7 +84,10 @@ def time_ratio(name, large, small):
 
 
 def sensors():
-    few, many = evaluated(100), evaluated(1000)
+    """The short job is run on both sides of the long one, since a computer's speed wanders."""
+    runs = [evaluated(count) for count in (100, 100, 100, 1000, 100, 100)]
+    many = runs.pop(3)
+    few = sorted(runs, key=lambda each: each.cpu_seconds)[len(runs) // 2]
     yield time_ratio("1,000 sensors with their PDFs, of 100's time", many, few)
     yield Figure(
         "Its peak memory", max(many.megabytes), f"{max(few.megabytes):.0f} MB for 100", " MB"
