@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pytest
 import tomli_w
+from pypdf import PdfReader
 from typer.testing import CliRunner
 
 import thermobench
@@ -211,6 +212,14 @@ def running(*arguments, **options):
             yield child
         finally:
             child.kill()
+
+
+def pdf_pages(path):
+    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
+
+
+def pdf_text(path):
+    return " ".join(pdf_pages(path))
 
 
 def figures(result, serial):

@@ -7,7 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 import pytest
 from pypdf import PdfReader
 
-from support import EXAMPLES, Case, cli, read_json, verdicts
+from support import EXAMPLES, Case, cli, pdf_pages, pdf_text, read_json, verdicts
 from thermobench.runs.papers import report
 
 NIGHT = read_json(EXAMPLES / "night" / "expected.json")["sensors"]
@@ -15,14 +15,6 @@ LOGO = (
     '<svg xmlns="http://www.w3.org/2000/svg" width="80" height="40">'
     '<text y="20" font-family="Libertinus Serif">OURLOGO</text></svg>'
 )
-
-
-def pages(path):
-    return [" ".join(page.extract_text().split()) for page in PdfReader(path).pages]
-
-
-def text(path):
-    return " ".join(pages(path))
 
 
 def names(folder):
@@ -78,9 +70,9 @@ def test_each_sensor_gets_the_paper_of_its_verdict(batch):
 @pytest.mark.parametrize(("language", "mark"), [("en", "."), ("ru", ","), ("zh", ".")])
 def test_the_numbers_are_the_expected_ones(batch, tmp_path, language, mark):
     assert cli("report", batch, "--language", language, "--out", tmp_path).exit_code == 0
-    protocol = text(tmp_path / "protocol.pdf")
+    protocol = pdf_text(tmp_path / "protocol.pdf")
     for sensor in NIGHT:
-        (own,) = (text(path) for path in tmp_path.glob(f"*-{sensor['serial']}.pdf"))
+        (own,) = (pdf_text(path) for path in tmp_path.glob(f"*-{sensor['serial']}.pdf"))
         for point in sensor.get("points", []):
             row = re.compile(
                 rf"{point['setpoint_c']} {rounded(point['reference_c'], 3, mark)} (\S+) "
@@ -97,7 +89,7 @@ def test_the_numbers_are_the_expected_ones(batch, tmp_path, language, mark):
 
 def test_pages_are_a4_numbered_and_marked_as_pdf_a(batch):
     for name in ("protocol", "certificate-0001", "notice-0002"):
-        reader, texts = PdfReader(batch / f"{name}.pdf"), pages(batch / f"{name}.pdf")
+        reader, texts = PdfReader(batch / f"{name}.pdf"), pdf_pages(batch / f"{name}.pdf")
         assert b"pdfaid:part" in reader.xmp_metadata.stream.get_data()
         for number, page in enumerate(reader.pages, 1):
             assert (round(page.mediabox.width), round(page.mediabox.height)) == (595, 842)
@@ -106,7 +98,7 @@ def test_pages_are_a4_numbered_and_marked_as_pdf_a(batch):
 
 
 def test_the_protocol_has_what_an_auditor_asks_for(batch):
-    protocol = text(batch / "protocol.pdf")
+    protocol = pdf_text(batch / "protocol.pdf")
     for wanted in (
         read_json(batch / "result.json")["journal"]["hash"],
         "Laboratory 1",
@@ -121,8 +113,8 @@ def test_the_protocol_has_what_an_auditor_asks_for(batch):
 
 
 def test_only_a_certificate_has_a_validity_date(batch):
-    assert "Valid until 2029-11-19" in text(batch / "certificate-0001.pdf")
-    assert "Valid until" not in text(batch / "notice-0002.pdf")
+    assert "Valid until 2029-11-19" in pdf_text(batch / "certificate-0001.pdf")
+    assert "Valid until" not in pdf_text(batch / "notice-0002.pdf")
 
 
 def test_one_journal_gives_the_same_bytes(batch, tmp_path):
@@ -132,14 +124,14 @@ def test_one_journal_gives_the_same_bytes(batch, tmp_path):
 
 def test_a_notice_gives_its_reasons_in_the_readers_language(night):
     issue(only(night, "0002", "0008"), "ru")
-    assert "(+0,144 ± 0,026) °C" in text(night.out / "notice-0002.pdf")
-    assert "изоляции 40 МОм меньше 100 МОм" in text(night.out / "notice-0008.pdf")
+    assert "(+0,144 ± 0,026) °C" in pdf_text(night.out / "notice-0002.pdf")
+    assert "изоляции 40 МОм меньше 100 МОм" in pdf_text(night.out / "notice-0008.pdf")
 
 
 def test_thermocouples(tmp_path):
     case = Case(tmp_path / "couples", "thermocouples")
     issue(case)
-    protocol = text(case.out / "protocol.pdf")
+    protocol = pdf_text(case.out / "protocol.pdf")
     assert {"certificate-K-1", "notice-K-2"} <= names(case.out)
     assert "EMF, mV" in protocol
     assert "Δ*" in protocol
@@ -154,7 +146,7 @@ def test_an_incomplete_sensor_gets_no_paper(night):
     only(night, "0001", "0003").row("0003")["inspection"] = ""
     issue(night)
     assert names(night.out) == {"protocol", "certificate-0001"}
-    assert "0003 INCOMPLETE there is no result of its" in text(night.out / "protocol.pdf")
+    assert "0003 INCOMPLETE there is no result of its" in pdf_text(night.out / "protocol.pdf")
 
 
 def test_a_warning_withholds_certificates_until_it_is_waived(night):
@@ -164,24 +156,24 @@ def test_a_warning_withholds_certificates_until_it_is_waived(night):
     assert "no-certificate" in withheld.message
     assert "[waive]" in withheld.message
     assert names(night.out) == {"protocol", "notice-0002"}
-    assert "No certificates are issued" in text(night.out / "protocol.pdf")
+    assert "No certificates are issued" in pdf_text(night.out / "protocol.pdf")
 
     night.job["waive"] = {"no-certificate": "surveyed in house"}
     assert len(issue(night)) == 1
     assert "certificate-0001" in names(night.out)
-    assert "Waived by the laboratory: surveyed in house" in text(night.out / "protocol.pdf")
+    assert "Waived by the laboratory: surveyed in house" in pdf_text(night.out / "protocol.pdf")
 
 
 def test_a_certificate_is_a_draft_until_it_is_registered(night):
     only(night, "0001", "0003").job["date"] = date(2026, 3, 16)
     night.bench["laboratory"] = {"mark_code": "ЭЭЭ"}
     issue(night)
-    assert "DRAFT" in text(night.out / "certificate-0001.pdf")
+    assert "DRAFT" in pdf_text(night.out / "certificate-0001.pdf")
     assert cli("register", night.out, "0001", "123456789").exit_code == 0
-    final = text(night.out / "certificate-0001.pdf")
+    final = pdf_text(night.out / "certificate-0001.pdf")
     assert "С-ЭЭЭ/16-03-2026/123456789" in final
     assert "draft" not in final.lower()
-    assert "DRAFT" in text(night.out / "certificate-0003.pdf")
+    assert "DRAFT" in pdf_text(night.out / "certificate-0003.pdf")
     audit = cli("audit", night.out)
     assert audit.exit_code == 0
     assert re.search(r"[0-9a-f]{64}", final)[0] in "".join(audit.output.split())
@@ -197,28 +189,28 @@ def test_an_inspection_has_no_legal_wording(night, language, legal):
     issue(night, language)
     assert names(night.out) == {"protocol", "certificate-0001", "notice-0002"}
     for path in night.out.glob("*.pdf"):
-        assert not re.search(legal, text(path).lower())
+        assert not re.search(legal, pdf_text(path).lower())
 
 
 def test_a_calibration_certificate_has_the_fitted_coefficients(tmp_path):
     assert cli("demo", "--example", "calibration", "--out", tmp_path / "run").exit_code == 0
     sensor = read_json(tmp_path / "run" / "result.json")["sensors"][0]
-    printed = text(tmp_path / "run" / f"calibration-{sensor['serial']}.pdf")
+    printed = pdf_text(tmp_path / "run" / f"calibration-{sensor['serial']}.pdf")
     for name in ("r0_ohm", "a", "b"):
         value = re.search(rf" {name} ([−\d]\S+)", printed)[1].replace("−", "-")
         assert float(value) == pytest.approx(sensor["fit"]["curve"][name], rel=1e-9)
     assert "traceable" in printed
     assert "Valid until" not in printed
-    assert "Settling" in text(tmp_path / "run" / "protocol.pdf")
+    assert "Settling" in pdf_text(tmp_path / "run" / "protocol.pdf")
     for path in (tmp_path / "run").glob("*.pdf"):
-        assert all(page.count("SIMULATED") == 2 for page in pages(path))
+        assert all(page.count("SIMULATED") == 2 for page in pdf_pages(path))
 
 
 def test_advice_on_the_bench_stays_off_a_customers_certificate(night):
     night.short("0001").simulate()
     report(night.out, None)
-    assert "consider lowering it" in text(night.out / "protocol.pdf")
-    assert "consider lowering it" not in text(night.out / "calibration-0001.pdf")
+    assert "consider lowering it" in pdf_text(night.out / "protocol.pdf")
+    assert "consider lowering it" not in pdf_text(night.out / "calibration-0001.pdf")
 
 
 def test_a_stopped_run_says_so_and_loses_a_paper_that_is_not_due(night):
@@ -226,14 +218,14 @@ def test_a_stopped_run_says_so_and_loses_a_paper_that_is_not_due(night):
     (night.out / "certificate-0001.pdf").write_bytes(b"left from before")
     report(night.out)
     assert names(night.out) == {"protocol"}
-    assert "THE RUN WAS STOPPED EARLY" in pages(night.out / "protocol.pdf")[0]
+    assert "THE RUN WAS STOPPED EARLY" in pdf_pages(night.out / "protocol.pdf")[0]
 
 
 def test_the_logged_room_is_in_the_protocol(night):
     night.short("0001").bench["room"] = {"logger": {"driver": "fluke-1620a", "address": "COM9"}}
     night.simulate()
     report(night.out)
-    assert f"(readings: {len(night.records('room'))})" in text(night.out / "protocol.pdf")
+    assert f"(readings: {len(night.records('room'))})" in pdf_text(night.out / "protocol.pdf")
 
 
 def test_users_text_stays_text(night):
@@ -243,7 +235,7 @@ def test_users_text_stays_text(night):
         rename(night, f"000{number}", serial)
     night.job["customer"] = customer = '*a* _b_ $c$ #panic("d") <e> & @f // g %1'
     assert not errors(issue(night))
-    papers = [text(path) for path in night.out.glob("*-*.pdf")]
+    papers = [pdf_text(path) for path in night.out.glob("*-*.pdf")]
     assert {re.search(r"Serial number (\S+)", paper)[1] for paper in papers} == set(serials)
     assert all(customer in paper for paper in papers)
     assert len(list(night.folder.parent.rglob("*.pdf"))) == 1 + len(serials)
@@ -252,7 +244,7 @@ def test_users_text_stays_text(night):
 def test_a_character_with_no_glyph_is_printed_as_its_code(night):
     rename(only(night, "0001"), "0001", "A🔥1")
     assert not errors(issue(night))
-    assert all("A[U+1F525]1" in text(path) for path in night.out.glob("*.pdf"))
+    assert all("A[U+1F525]1" in pdf_text(path) for path in night.out.glob("*.pdf"))
 
 
 def test_the_logo_and_a_template_come_from_the_journal(night):
@@ -264,10 +256,10 @@ def test_the_logo_and_a_template_come_from_the_journal(night):
     (night.folder / "logo.svg").unlink()
     (night.folder / "forms" / "certificate.typ").unlink()
     assert not errors(report(night.out))
-    certificate = text(night.out / "certificate-0001.pdf")
+    certificate = pdf_text(night.out / "certificate-0001.pdf")
     for wanted in ("OURLOGO", "Our form", "+0.019", "DRAFT", "Page 1 of 1"):
         assert wanted in certificate
-    assert "Our form" not in text(night.out / "protocol.pdf")
+    assert "Our form" not in pdf_text(night.out / "protocol.pdf")
 
 
 @pytest.mark.parametrize(
@@ -309,6 +301,6 @@ def test_a_thermocouples_polynomial_is_printed_power_by_power(tmp_path):
     case.job |= {"procedure": "calibration", "fit": {"model": "polynomial"}}
     case.job["tolerances"] = "mp-207-056"  # whose class 1 reaches the last point
     assert not errors(issue(case))
-    printed = text(case.out / "calibration-K-1.pdf")
+    printed = pdf_text(case.out / "calibration-K-1.pdf")
     assert re.findall(r"deviation_mv\[(\d)\]", printed) == ["0", "1", "2"]
     assert "Calibration certificate" in printed

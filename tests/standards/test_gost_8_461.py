@@ -4,10 +4,9 @@ import math
 from datetime import date
 
 import pytest
-from pypdf import PdfReader
 from pytest import approx
 
-from support import Case, codes, sensor, verdicts
+from support import Case, codes, pdf_text, sensor, verdicts
 from thermobench.runs.papers import report
 
 
@@ -238,6 +237,5 @@ def test_the_protocol_and_the_certificate_have_their_items(night):
         "certificate-0001": ("class A", "Valid until 2027-03-15", "signature", "Verification mark"),
     }
     for name, items in own.items():
-        pages = PdfReader(night.out / f"{name}.pdf").pages
-        printed = " ".join(word for page in pages for word in page.extract_text().split())
+        printed = pdf_text(night.out / f"{name}.pdf")
         assert [item for item in (*both, *items) if item.lower() not in printed.lower()] == []

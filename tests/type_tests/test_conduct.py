@@ -128,9 +128,8 @@ def test_hysteresis_comes_from_the_top_again_after_a_resume(trial, tmp_path):
 
 def test_insulation_is_not_tested_in_a_source_that_has_cooled(trial):
     case = trial("hot-insulation", "jb-t-8622", insulation_halving_c=25)
-    case.simulate()
-    asked = next(r for r in case.records("prompt") if r.data["notice"]["code"] == "ask-insulation")
-    result = case.fault(asked.elapsed_s, "block", "power-cycle", for_s=900).simulate()
+    asked_s = asked_at_s(case, "ask-insulation")
+    result = case.fault(asked_s, "block", "power-cycle", for_s=900).simulate()
     assert figures(result, "501")["insulation"]["value"] == pytest.approx(238, rel=0.01)
     assert figures(result, "502")["insulation"]["value"] == pytest.approx(5.16, rel=0.02)
 

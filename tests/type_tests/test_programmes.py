@@ -4,9 +4,8 @@ import io
 
 import pytest
 from openpyxl import load_workbook
-from pypdf import PdfReader
 
-from support import cli, figures, reasons, sensor, unmet, verdicts
+from support import cli, figures, pdf_text, reasons, sensor, unmet, verdicts
 from thermobench.console.views import in_language
 
 
@@ -30,9 +29,7 @@ def test_jb_runs_its_list_in_order_and_what_is_skipped_is_not_done(trial):
 
     for language, words in (("en", "NOT DONE"), ("ru", "НЕ ПРОВОДИЛОСЬ"), ("zh", "未进行")):
         assert cli("report", case.out, "--language", language).exit_code == 0
-        assert words in "".join(
-            p.extract_text() for p in PdfReader(case.out / "protocol.pdf").pages
-        )
+        assert words in pdf_text(case.out / "protocol.pdf")
     assert [path.name for path in case.out.glob("*.pdf")] == ["protocol.pdf"]
     assert cli("export", case.out, "xlsx", "--out", "run.xlsx").exit_code == 0
     with (case.folder.parent / "run.xlsx").open("rb") as file:
@@ -77,7 +74,7 @@ def test_the_bench_measures_around_a_test_on_another_rig(trial):
     assert figures(result, "502")["change-at-zero"]["value"] == pytest.approx(0.09, abs=0.01)
     assert figures(result, "502")["insulation"]["value"] == 2000
     cli("report", case.out)
-    text = "".join(page.extract_text() for page in PdfReader(case.out / "protocol.pdf").pages)
+    text = pdf_text(case.out / "protocol.pdf")
     assert "Conditions: 2B, 10–55 Hz, #2 <b>" in text
     assert "only the tests listed below" in text
 

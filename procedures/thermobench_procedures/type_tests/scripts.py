@@ -21,11 +21,6 @@ def low_current_ma(sensor: Sensor, t: float) -> float:
     return min(math.floor(100 * math.sqrt(100 / sensor.curve.signal(t))) / 100, 1.0)
 
 
-def _tolerance_c(sensor: Sensor, t: float) -> float:
-    assert sensor.tolerance
-    return sensor.tolerance.at(t)
-
-
 def inspection(trial: Trial) -> None:
     trial.inspect(trial.sensors)
 
@@ -52,7 +47,8 @@ def self_heating(trial: Trial) -> None:
     settings, sample = trial.settings, trial.sensors[0]
     for medium in settings.heating_media:
         point = at(trial.plan, medium)
-        low_ma, declared_ma = low_current_ma(sample, point.setpoint_c), settings.max_current_ma
+        t = point.setpoint_c
+        low_ma, declared_ma = low_current_ma(sample, t), settings.max_current_ma
         if settings.is_gost:
             declared_ma = declared_ma or max(each.current_ma for each in trial.sensors)
             ladder = [round(times * low_ma, 2) for times in (2, 5, 10)]
@@ -66,7 +62,7 @@ def self_heating(trial: Trial) -> None:
             rising = [
                 sensor
                 for sensor, value_c in heated.items()
-                if value_c - first[sensor] < HEATING_SHARE * _tolerance_c(sensor, point.setpoint_c)
+                if value_c - first[sensor] < HEATING_SHARE * trial.plan.yardstick_c(sensor, t)
                 or current_ma < declared_ma
             ]
         trial.deviations_c(point, list(first), current_ma=low_ma)
@@ -98,7 +94,7 @@ def immersion(trial: Trial) -> None:
         point, trial.sensors, current_ma=current_ma, depth_mm=depth_mm
     )
 
-    tolerances_c = {each: _tolerance_c(each, point.setpoint_c) for each in full}
+    tolerances_c = {each: trial.plan.yardstick_c(each, point.setpoint_c) for each in full}
 
     def change(sensor: Sensor) -> float:
         """As a share of that which marks the minimum depth."""

@@ -93,8 +93,7 @@ class Watch:
         t = driver.read_temperature()
         last_c = self.own.latest_c
         if last_c is None or abs(t - last_c) > self.heater.entry.habits.overshoot_limit_c / 2:
-            # Some controllers give a wild value now and then: take the middle one of three.
-            first, t = t, sorted([t, driver.read_temperature(), driver.read_temperature()])[1]
+            first, t = t, _middle_of_three(driver, t)
             if abs(first - t) > self.heater.entry.habits.overshoot_limit_c:
                 vigil.journal.note(info("wild-reading", name=name, value=first))
         kind = "next-source" if self.is_next else "source"
@@ -148,8 +147,9 @@ class Watch:
             self._vigil.journal.note(info("source-frozen", name=self.heater.name))
 
 
-def _middle_of_three(driver: Source) -> float:
-    return median(driver.read_temperature() for _ in range(3))
+def _middle_of_three(driver: Source, *had: float) -> float:
+    """Some controllers give a wild value now and then. `had` are those that were just read."""
+    return median([*had, *(driver.read_temperature() for _ in range(3 - len(had)))])
 
 
 class Heat:

@@ -70,9 +70,8 @@ class Ledger:
         set_aside: dict[str, Any] = {}
         while True:
             if visit.via:
-                set_aside |= self._staged(Visit("hold", visit.via), sensors, _settled, rig)[
-                    "set_aside"
-                ]
+                held = self._staged(Visit("hold", visit.via), sensors, _settled, rig)
+                set_aside |= held["set_aside"]
             gaps = rig.vigil.gaps
             watch = self._staging.prepare(visit.point, sensors, visit.depth_mm)
             left = [sensor for sensor in sensors if sensor.key not in set_aside]

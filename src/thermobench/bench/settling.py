@@ -168,21 +168,25 @@ class Settling:
         raise TimedOut(warning("point-unsettled", **figures))
 
     def report(self, phase: str, waiting: list[Sensor], cycle: int = 0, done_s: float = 0) -> None:
+        """Record the progress. The time that is left also tells when to preheat the next source."""
         scan, point, window = self._scan, self._point, self.windows[self._reference]
         limit_c = self.limit_c(self._reference)
         t = scan.watch.own.latest_c if scan.reference_c is None else scan.reference_c
-        now_s = self._rig.clock.now()
-        forecast = self._rig.forecast
+        now_s, forecast = self._rig.clock.now(), self._rig.forecast
         if cycle:
             left_s = forecast.measuring_s(now_s, cycle)
         elif scan.is_in_band():
-            left_s = forecast.settling_s(now_s, window.span_s * (window.drift_c <= limit_c))
+            left_s = forecast.settling_s(now_s, window.span_s if window.drift_c <= limit_c else 0)
         else:
             left_s = forecast.approaching_s(now_s, t)
-        if phase == "holding":  # when the windows are as the wait left them, and long out of date
-            window = Window(0)
         if following := forecast.due_to_be_heated(left_s):
             self._rig.heat.get_ready(following.source_name, following.setpoint_c)
+        particulars: dict[str, object] = {}
+        if phase == "holding":
+            window = Window(0)  # the windows are as the wait left them, and long out of date
+            particulars = {"held_s": done_s, "hold_s": 60 * forecast.visit.minutes}
+        if forecast.visit.test:
+            particulars["test"] = forecast.visit.test
         self._rig.journal.append(
             "progress",
             point=point.number,
@@ -200,10 +204,5 @@ class Settling:
             },
             waiting_for=[sensor.label for sensor in waiting],
             left_s=round(max(left_s - done_s, 0) + forecast.later_s()),
-            **(
-                {"held_s": done_s, "hold_s": 60 * forecast.visit.minutes}
-                if phase == "holding"
-                else {}
-            ),
-            **({"test": test} if (test := forecast.visit.test) else {}),
+            **particulars,
         )

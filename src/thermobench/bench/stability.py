@@ -38,10 +38,6 @@ class Window:
             current.popleft()
 
     @property
-    def is_full(self) -> bool:
-        return len(self._current) >= MIN_RESULTS and self.span_s >= self._length_s
-
-    @property
     def values_c(self) -> list[float]:
         return [entry.value_c for entry in self._current]
 
@@ -66,7 +62,8 @@ class Window:
         return spread(self.values_c or [0.0])
 
     def is_quiet(self, limit_c: float) -> bool:
-        quiet = self.is_full and self.drift_c <= limit_c
+        is_full = len(self._current) >= MIN_RESULTS and self.span_s >= self._length_s
+        quiet = is_full and self.drift_c <= limit_c
         self._has_caught_up &= quiet
         return quiet
 

@@ -1,6 +1,7 @@
 """Gets the right thermometers into the right source, telling the operator what to move and when."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from thermobench.bench.heat import Watch
 from thermobench.bench.ramps import come_to_room, ramp
@@ -31,27 +32,20 @@ class Staging:
         if previous is None:
             check_cutouts(rig)
             self._park_others(point)
-        elif previous.source_name == point.source_name and previous.reference:
-            reference = previous.reference_probe
-            if reference and reference is not point.reference_probe:
-                # First, or the next point might overheat it.
-                rig.ask(
-                    info("ask-take-out", name=reference.label, source=point.source_name), "done"
-                )
-        moves = self._must_move(point, sensors)
+        else:
+            self._take_out_reference(previous, point)
+        moves, is_gentle = self._must_move(point, sensors), rig.plan.rules.is_gentle
         named = rig.plan.sensors if rig.plan.rules.tests else sensors
-        is_gentle, is_sudden = (
-            rig.plan.rules.is_gentle,
-            self.is_out and not rig.plan.rules.is_gentle,
-        )
+        is_sudden = self.is_out and not is_gentle
         changes_source = is_gentle and (self.is_out or self._last_source() != point.source_name)
+        goes_in_cold = changes_source or (previous is None and not is_sudden)
         if moves and changes_source:
             come_to_room(rig)
-        if goes_in_cold := (changes_source or (previous is None and not is_sudden)):
-            self._put_in(point, named, "ask-put-in" if moves else "")
-        if moves and changes_source:
+            self._put_in(point, named, "ask-put-in")
             rig.idle(60)  # the move itself may have used up this minute's 50 °C
-        go_to = (lambda name, t: ramp(rig, name, t)) if is_gentle else rig.heat.go_to
+        elif goes_in_cold:
+            self._put_in(point, named, "ask-put-in" if moves else "")
+        go_to = partial(ramp, rig) if is_gentle else rig.heat.go_to
         watch = go_to(point.source_name, point.setpoint_c)
         if moves and not goes_in_cold:
             if previous and not self.is_out and is_too_hot_to_move(previous, point):
@@ -91,11 +85,18 @@ class Staging:
 
     def _park_others(self, point: Point) -> None:
         """After a power cut that took the guard too, one may have been left at work."""
-        for name, heater in (
-            self._rig.heat.heaters.items() if self._rig.journal.last("resume") else ()
-        ):
+        if not self._rig.journal.last("resume"):
+            return
+        for name, heater in self._rig.heat.heaters.items():
             if name != point.source_name and not heater.instrument.driver.by_hand:
                 self._rig.heat.park(name)
+
+    def _take_out_reference(self, previous: Point, point: Point) -> None:
+        """One that is to be changed comes out first, or the next point might overheat it."""
+        name, reference = point.source_name, previous.reference_probe
+        is_in_it = previous.source_name == name and previous.reference
+        if is_in_it and reference and reference is not point.reference_probe:
+            self._rig.ask(info("ask-take-out", name=reference.label, source=name), "done")
 
     def _last_source(self) -> str:
         if self._point:

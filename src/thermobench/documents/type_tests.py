@@ -8,12 +8,13 @@ from thermobench.documents.numerals import places_of
 from thermobench.documents.requirements import Line, lines
 from thermobench.documents.sections import Entry, Sections
 from thermobench.documents.voice import NOTHING, Voice
+from thermobench.inputs.type_test import PROGRAMME
 
 
 def programme(shared: Sections) -> str:
     if not (settings := shared.plan.job.type_test):
         return ""
-    is_whole = shared.plan.job.procedure == "type-test" and not settings.tests
+    is_whole = shared.plan.job.procedure == PROGRAMME and not settings.tests
     standard = shared.say.name("standard", settings.standard)
     return shared.say(f"programme-{settings.programme if is_whole else 'own'}", standard=standard)
 

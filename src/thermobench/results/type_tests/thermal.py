@@ -17,6 +17,8 @@ from thermobench.results.type_tests.figure import Figure
 IMMERSION_ERROR_C, IMMERSION_SHARE = 0.1, 1 / 5
 #: JB/T 8622 §6.5: how many plunges, how far each may be from their mean, and the largest step.
 PLUNGES, _SCATTER_PERCENT, _STEP_C = 3, 10, 10
+#: GOST R 8.625 §8.10: the longest time between two readings.
+_INTERVAL_S = 0.5
 
 
 def immersion(seen: Evidence) -> Iterator[Figure]:
@@ -64,7 +66,7 @@ def _depth_at(series: Sequence[Taken], change_c: float) -> float:
 def longest_interval_s(settings: TypeTest) -> float:
     """Between two readings. JB/T 8622 makes it a fifth of τ0.5, here by the maker's figure."""
     if settings.is_gost or settings.response_s is None:
-        return 0.5
+        return _INTERVAL_S
     return settings.response_s * math.log(0.5) / math.log(1 - settings.response_share) / 5
 
 
@@ -97,7 +99,7 @@ def response_time(seen: Evidence) -> Iterator[Figure]:
             yield timed(Figure("response", None, "s", percent=other), other / 100)
     interval_s = max(median(b - a for a, b in pairwise(curve.times_s)) for curve in curves)
     halves_s = [curve.time_to(0.5)[0] for curve in curves]
-    limit_s = 0.5 if settings.is_gost else mean(halves_s) / 5
+    limit_s = _INTERVAL_S if settings.is_gost else mean(halves_s) / 5
     yield Figure("interval", interval_s, "s", "at-most", limit_s, is_of_conduct=True)
     if not settings.is_gost:
         scatter = 100 * max(abs(each / mean(halves_s) - 1) for each in halves_s)
