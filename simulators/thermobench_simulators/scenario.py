@@ -33,6 +33,7 @@ class SensorTruth(Model):
     #: From the nominal curve, at the rated current.
     deviation_c: Profile = Profile(0)
     time_constant_s: Positive = 15.0
+    #: That of a sound sensor: 0.03 would be on the limit of JB/T 8622 §5.7, 0.30 °C at 10 mW.
     self_heating_c_per_mw: Limit = 0.025
     thermal_emf_uv: Number | None = None
     #: The depth over which the error from heat conducted along its stem falls by a factor of e.
