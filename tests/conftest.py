@@ -1,6 +1,12 @@
+import gc
+
 import pytest
 
 from support import Case
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or every full collection goes through all that the tests have imported
 
 
 @pytest.fixture(autouse=True)
@@ -8,6 +14,7 @@ def _nothing_outside_the_test(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "1")  # or it would call the desktop's own services
     monkeypatch.setenv("PYVISA_LIBRARY", "@py")
+    monkeypatch.delenv("PYTHONDONTWRITEBYTECODE", raising=False)  # many tests start a process
 
 
 @pytest.fixture

@@ -147,7 +147,7 @@ def test_a_sensor_set_aside_in_a_pause_stays_so_after_a_resume(client):
 def test_a_sensor_set_aside_after_its_last_point_cannot_pass(client, night):
     night.simulate()
     with Recorder(night.out, VirtualClock(), durable=False) as journal:
-        inbox.post(night.out, inbox.Request(action="set-aside", sensor="0001"), 0)
+        inbox.Inbox(night.out).post(inbox.Request(action="set-aside", sensor="0001"), 0)
         Desk(journal, VirtualClock(), StopRequest())
     assert client.get("/api/runs/run-1/state").json["verdicts"]["0001"] == "incomplete"
 

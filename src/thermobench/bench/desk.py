@@ -3,7 +3,7 @@
 import math
 from contextlib import suppress
 
-from thermobench.bench import inbox
+from thermobench.bench.inbox import Inbox
 from thermobench.bench.vigil import StopRequest
 from thermobench.journal import JournalError, Recorder
 from thermobench.wire.clock import Clock
@@ -20,16 +20,17 @@ class Desk:
             step.data["key"] for step in journal.records("step") if step.data["name"] == "left-out"
         }
         self._journal, self._clock, self._stop = journal, clock, stop
+        self._inbox = Inbox(journal.folder)
         self._answers: dict[int | None, str] = {}
         self._looked_at = -math.inf
         self.close()
 
     def close(self) -> None:
         """Of what is still unread, only setting aside outlasts the process it was meant for."""
-        for request in inbox.collect(self._journal.folder):
+        for request in self._inbox.collect():
             if request.action == "set-aside":
                 self._leave_out(request.sensor)
-        inbox.remove(self._journal.folder)
+        self._inbox.remove()
 
     def _leave_out(self, label: str) -> None:
         """It is recorded at once, so that the sensor cannot pass whatever happens next."""
@@ -42,7 +43,7 @@ class Desk:
         if self._clock.now() - self._looked_at < _LOOK_S * self._clock.speed:
             return
         self._looked_at = self._clock.now()
-        for request in inbox.collect(self._journal.folder):
+        for request in self._inbox.collect():
             match request.action:
                 case "answer":
                     self._answers[request.prompt] = request.text

@@ -1,6 +1,7 @@
 """Requests to a run from another process, such as the console: a small file each, in its folder."""
 
 import json
+import os
 import secrets
 from collections.abc import Iterator
 from contextlib import suppress
@@ -9,8 +10,6 @@ from typing import Literal
 
 from thermobench.inputs.files import write_whole
 from thermobench.inputs.model import Model, Text, Whole
-
-_NAME = "inbox"
 
 
 class Request(Model):
@@ -22,23 +21,27 @@ class Request(Model):
     sensor: Text = ""
 
 
-def post(folder: Path, request: Request, order: int) -> None:
-    """`order` must not fall from one request to the next."""
-    (folder / _NAME).mkdir(exist_ok=True)
-    name = f"{order:020}-{secrets.token_hex(4)}.json"
-    write_whole(folder / _NAME / name, request.model_dump_json(), durable=False)
+class Inbox:
+    def __init__(self, run_folder: Path) -> None:
+        self._folder = run_folder / "inbox"
 
+    def post(self, request: Request, order: int) -> None:
+        """`order` must not fall from one request to the next."""
+        self._folder.mkdir(exist_ok=True)
+        name = f"{order:020}-{secrets.token_hex(4)}.json"
+        write_whole(self._folder / name, request.model_dump_json(), durable=False)
 
-def collect(folder: Path) -> Iterator[Request]:
-    """Each request is given once. One that cannot be read is no reason to stop a run."""
-    inbox = folder / _NAME
-    for path in sorted(inbox.glob("*.json")) if inbox.is_dir() else ():
-        with suppress(OSError, ValueError):
-            text = path.read_text(encoding="utf-8")
-            path.unlink()
-            yield Request.model_validate(json.loads(text))
+    def collect(self) -> Iterator[Request]:
+        """Each request is given once. One that cannot be read is no reason to stop a run."""
+        # A simulation asks this at every reading, and `is_dir` takes several times as long.
+        if not os.access(self._folder, os.F_OK):
+            return
+        for path in sorted(self._folder.glob("*.json")):
+            with suppress(OSError, ValueError):
+                text = path.read_text(encoding="utf-8")
+                path.unlink()
+                yield Request.model_validate(json.loads(text))
 
-
-def remove(folder: Path) -> None:
-    with suppress(OSError):
-        (folder / _NAME).rmdir()
+    def remove(self) -> None:
+        with suppress(OSError):
+            self._folder.rmdir()

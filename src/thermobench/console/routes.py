@@ -199,7 +199,7 @@ def ask(run: str) -> tuple[dict[str, str], int]:
     folder, asked = _workshop().run(run), _body(inbox.Request)
     if _views().summary(folder)["state"] != "running":
         abort(409, "the run is not going")
-    inbox.post(folder, asked, next(_order))
+    inbox.Inbox(folder).post(asked, next(_order))
     return {}, 202
 
 
