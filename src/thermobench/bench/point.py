@@ -78,7 +78,7 @@ class PointRun:
         for cycle in range(1, rig.plan.cycles_at(self._point) + 1):
             rig.idle(next_at - rig.clock.now())
             next_at = 0 if self._reference else rig.clock.now() + CELL_CYCLE_S
-            self._settling.report("measuring", [], cycle)
+            self._settling.take_stock("measuring", [], cycle)
             for probe in filter(None, order):
                 results[probe].append(scan.read(probe, cycle))
                 if self._settling.was_interrupted():

@@ -58,7 +58,7 @@ class Settling:
                 self.start_afresh()
             is_steady = self._reference in self._settled
             waiting = [s for s in scan.sensors if not (is_steady and s in self._settled)]
-            self.report("settling" if scan.is_in_band() else "approaching", waiting)
+            self.take_stock("settling" if scan.is_in_band() else "approaching", waiting)
             if self._is_over():
                 return
             self.check_timeout()
@@ -167,20 +167,35 @@ class Settling:
             raise TimedOut(warning("point-off-target", **figures, **astray))
         raise TimedOut(warning("point-unsettled", **figures))
 
-    def report(self, phase: str, waiting: list[Sensor], cycle: int = 0, done_s: float = 0) -> None:
-        """Record the progress. The time that is left also tells when to preheat the next source."""
-        scan, point, window = self._scan, self._point, self.windows[self._reference]
-        limit_c = self.limit_c(self._reference)
-        t = scan.watch.own.latest_c if scan.reference_c is None else scan.reference_c
+    def take_stock(
+        self, phase: str, waiting: list[Sensor], cycle: int = 0, done_s: float = 0
+    ) -> None:
+        """Preheat the next source if its time has come, and record the progress."""
+        left_s = self._left_s(cycle)
+        if following := self._rig.forecast.due_to_be_heated(left_s):
+            self._rig.heat.get_ready(following.source_name, following.setpoint_c)
+        self._record(phase, waiting, cycle, done_s, left_s)
+
+    def _temperature_c(self) -> float | None:
+        scan = self._scan
+        return scan.watch.own.latest_c if scan.reference_c is None else scan.reference_c
+
+    def _left_s(self, cycle: int) -> float:
+        """Of this visit."""
         now_s, forecast = self._rig.clock.now(), self._rig.forecast
         if cycle:
-            left_s = forecast.measuring_s(now_s, cycle)
-        elif scan.is_in_band():
-            left_s = forecast.settling_s(now_s, window.span_s if window.drift_c <= limit_c else 0)
-        else:
-            left_s = forecast.approaching_s(now_s, t)
-        if following := forecast.due_to_be_heated(left_s):
-            self._rig.heat.get_ready(following.source_name, following.setpoint_c)
+            return forecast.measuring_s(now_s, cycle)
+        if not self._scan.is_in_band():
+            return forecast.approaching_s(now_s, self._temperature_c())
+        window = self.windows[self._reference]
+        is_quiet = window.drift_c <= self.limit_c(self._reference)
+        return forecast.settling_s(now_s, window.span_s if is_quiet else 0)
+
+    def _record(
+        self, phase: str, waiting: list[Sensor], cycle: int, done_s: float, left_s: float
+    ) -> None:
+        scan, point, window = self._scan, self._point, self.windows[self._reference]
+        now_s, forecast = self._rig.clock.now(), self._rig.forecast
         particulars: dict[str, object] = {}
         if phase == "holding":
             window = Window(0)  # the windows are as the wait left them, and long out of date
@@ -193,9 +208,9 @@ class Settling:
             setpoint_c=point.setpoint_c,
             phase=phase,
             cycle=cycle,
-            temperature_c=t,
+            temperature_c=self._temperature_c(),
             drift_c=window.drift_c if len(window.values_c) > 1 else None,
-            limit_c=limit_c,
+            limit_c=self.limit_c(self._reference),
             window=[(round(s - now_s, 1), value_c) for s, value_c in window.course],
             sensors={
                 s.label: {"deviation_c": self.windows[s].deviation_c, "settled": s not in waiting}

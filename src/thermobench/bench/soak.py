@@ -85,7 +85,7 @@ class Soak:
     def _stretch(self, settling: Settling, held_s: float) -> float | None:
         """Its length, if the source was watched and at the point from its beginning to its end."""
         scan, clock = self._scan, self._rig.clock
-        settling.report("holding", [], done_s=held_s)
+        settling.take_stock("holding", [], done_s=held_s)
         length_s = _STRETCH_BY_HAND_S if self._is_read_by_hand else _STRETCH_S
         began = looked_at = clock.now()
         while looked_at - began < min(length_s, self._needed_s - held_s):
