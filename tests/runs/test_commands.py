@@ -5,11 +5,10 @@ import os
 import subprocess
 
 import pytest
-import tomli_w
 from pytest import approx
 
 import thermobench
-from support import COMMAND, cli, posix_only, process, read_json, read_toml
+from support import COMMAND, cli, posix_only, process, read_json
 from thermobench import examples, plugins
 
 
@@ -41,15 +40,9 @@ def test_on_a_terminal_progress_is_live(night):
 
 
 @pytest.mark.parametrize("name", sorted({*plugins.installed("procedures"), *examples.names()}))
-def test_every_procedure_has_an_example_that_runs(name, tmp_path, short_endurance, monkeypatch):
+def test_every_procedure_has_an_example_that_runs(name, tmp_path, short_endurance):
     assert cli("init", tmp_path / "new", "--example", name).exit_code == 0
-    path = tmp_path / "new" / "job.toml"
-    if name in ("cycling", "type-test"):  # test_cycling runs all ten
-        monkeypatch.setattr("thermobench.inputs.type_test.CYCLES", 1)
-        job = read_toml(path)
-        job["type_test"]["temperature_cycles"] = 1
-        path.write_text(tomli_w.dumps(job), encoding="utf-8")
-    ran = cli("run", path, "--simulate", "--json")
+    ran = cli("run", tmp_path / "new" / "job.toml", "--simulate", "--json")
     assert ran.exit_code in (0, 1), ran.output
     assert json.loads(ran.stdout)["status"] == "complete"
 
